@@ -1,0 +1,105 @@
+"""Pictures to test on, and other people's readers to judge the results."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import resvg_py
+import shapely
+import svgelements
+from PIL import Image
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "samples"
+
+
+def photo(name="astronaut", mode="L", width=128):
+    image = Image.open(SAMPLES / f"{name}.png").convert(mode)
+    return np.asarray(image.resize((width, round(width * image.height / image.width))))
+
+
+def rasterised(svg, width, height, background="#fff"):
+    """RGB of the whole viewBox as resvg draws it."""
+    size = f'<svg width="{width}" height="{height}" preserveAspectRatio="none"'
+    text = re.sub(
+        r"<svg[^>]*>",
+        lambda root: re.sub(r' (width|height)="[^"]*"', "", root[0]).replace("<svg", size),
+        svg,
+        count=1,
+    )
+    png = resvg_py.svg_to_bytes(svg_string=text, background=background, skip_system_fonts=True)
+    return np.asarray(Image.open(io.BytesIO(bytes(png))).convert("RGB"))
+
+
+def rendered(drawing, width, height, background="#fff", fine=1):
+    pixels = rasterised(drawing.to_bytes().decode(), width * fine, height * fine, background)
+    return pixels.reshape(height, fine, width, fine, 3).mean((1, 3))
+
+
+def seam_share(drawing, width, height):
+    light, dark = (rendered(drawing, width, height, back) for back in ("#fff", "#000"))
+    return ((light - dark).max(2) > 8)[1:-1, 1:-1].mean()
+
+
+def psnr(a, b):
+    return 10 * np.log10(255**2 / np.mean((np.asarray(a, float) - b) ** 2))
+
+
+def blocks(pixels, side):
+    """The mean of each side by side block."""
+    height, width = pixels.shape[0] // side, pixels.shape[1] // side
+    whole = np.asarray(pixels[: height * side, : width * side], float)
+    return whole.reshape(height, side, width, side, *pixels.shape[2:]).mean((1, 3))
+
+
+def svg_paths(svg):
+    """Each path as svgelements reads it, in the units of the viewBox."""
+    return [svgelements.Path(data) for data in re.findall(r' d="([^"]*)"', svg.decode())]
+
+
+def art(drawing):
+    """All the shapes of the drawing's art layers."""
+    layers = [layer.to_shapely(0.001) for layer in drawing.layers if layer.role == "art"]
+    return np.concatenate([np.empty(0, object), *layers])
+
+
+def assert_tiles(polygons, area, slack=1e-6):
+    assert shapely.is_valid(polygons).all()
+    assert shapely.area(polygons).sum() == pytest.approx(area, rel=slack)
+    assert shapely.union_all(polygons).area == pytest.approx(area, rel=slack)
+
+
+def encoded(image, format="PNG", **options):
+    file = io.BytesIO()
+    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(
+        file, format, **options
+    )
+    return file.getvalue()
+
+
+def run_cli(*arguments, env=None, **options):
+    command = [sys.executable, "-m", "vecart", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, env=os.environ | (env or {}), **options)
+
+
+def needs(program):
+    """Skips where the program is missing, except in CI, which installs it."""
+    missing = not shutil.which(program) and not os.environ.get("CI")
+    return pytest.mark.skipif(missing, reason=f"{program} is not installed")
+
+
+def _cairo_is_missing():
+    try:
+        import cairosvg  # noqa: F401
+    except OSError:
+        return True
+    return False
+
+
+needs_cairo = pytest.mark.skipif(_cairo_is_missing(), reason="libcairo is not installed")

@@ -1,0 +1,81 @@
+"""Every style gives a valid drawing, whatever the picture."""
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+import vecart
+from tests.support import art, assert_tiles, encoded, photo, rendered
+from vecart.picture import read_picture
+from vecart.styles import STYLES
+
+DEGENERATE = {
+    "1x1": np.full((1, 1), 0.4),
+    "900x2": np.tile(np.linspace(0, 1, 900), (2, 1)),
+    "2x900": np.tile(np.linspace(0, 1, 900), (2, 1)).T,
+    "white": np.ones((9, 9)),
+    "black": np.zeros((9, 9, 3)),
+    "clear": np.zeros((9, 9, 4)),
+    "tiny": photo(mode="RGB", width=6),
+}
+pictures = arrays(np.uint8, st.tuples(st.integers(1, 12), st.integers(1, 12), st.integers(1, 4)))
+cell_options = st.fixed_dictionaries(
+    {
+        "cells": st.integers(1, 200),
+        "method": st.sampled_from(["fit", "ecvt", "ecvt-site", "cvt"]),
+        "detail": st.sampled_from([0, 0.5, 1]),
+        "seed": st.integers(0, 99),
+        "width": st.floats(5, 2000),
+    }
+)
+
+
+def assert_valid(drawing):
+    shapes = art(drawing)
+    page = shapely.box(0, 0, drawing.width, drawing.height).buffer(1e-3, join_style="mitre")
+    assert shapely.covers(page, shapes).all()
+    assert b"nan" not in drawing.to_bytes()
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("name", DEGENERATE)
+def test_degenerate_pictures(style, name):
+    drawing = STYLES[style](DEGENERATE[name])
+    assert_valid(drawing)
+    tone = rendered(drawing, 300, 300).mean()
+    assert tone == 255 if name in ("white", "clear") else tone < 250
+
+
+@given(pictures, cell_options)
+def test_a_halftone_keeps_the_tone_of_any_picture(pixels, options):
+    drawing = vecart.halftone(pixels, **options)
+    assert_valid(drawing)
+    inked = shapely.area(art(drawing)).sum()
+    assert_tiles(art(drawing), inked)
+    if pixels.shape[2] == 1:
+        assert 255 * (1 - inked / drawing.width / drawing.height) == pytest.approx(
+            pixels.mean(), abs=0.51
+        )
+
+
+@given(pictures, cell_options)
+def test_a_mosaic_tiles_any_picture(pixels, options):
+    drawing = vecart.mosaic(pixels, **options)
+    assert_valid(drawing)
+    opaque = pixels.shape[2] % 2
+    tiles = art(drawing)
+    assert_tiles(tiles, drawing.width * drawing.height if opaque else shapely.area(tiles).sum())
+
+
+@given(st.sampled_from(["PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP"]), st.data())
+def test_a_corrupted_file_is_read_or_refused(format, data):
+    content = bytearray(encoded(photo(mode="RGB", width=8), format))
+    content[data.draw(st.integers(0, len(content) - 1))] ^= data.draw(st.integers(1, 255))
+    try:
+        outcome = read_picture(bytes(content), 1000).colour.ndim == 3
+    except vecart.PictureError as error:
+        outcome = str(error).startswith("Cannot read the picture: ")
+    assert outcome

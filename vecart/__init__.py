@@ -1,0 +1,39 @@
+"""Turn a picture into vector art.
+
+    import vecart
+
+    vecart.halftone("cat.jpg", cells=8000, width="250mm").save("cat.pdf")
+
+Only the names in `__all__` are public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from vecart.errors import OptionError, OutputError, PictureError, VecartError, VecartWarning
+from vecart.styles.halftone import halftone
+from vecart.styles.mosaic import mosaic
+
+if TYPE_CHECKING:
+    from vecart.drawing import Drawing, Layer
+
+__version__ = "0.1.0"
+__all__ = [
+    "Drawing",
+    "Layer",
+    "OptionError",
+    "OutputError",
+    "PictureError",
+    "VecartError",
+    "VecartWarning",
+    "halftone",
+    "mosaic",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # These two need numpy and shapely, which the command line's help does not.
+        if name in ("Drawing", "Layer"):
+            return getattr(import_module("vecart.drawing"), name)
+        raise AttributeError(f"module 'vecart' has no attribute {name!r}")

@@ -1,0 +1,3 @@
+from vecart.cli import run
+
+run()

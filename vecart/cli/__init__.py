@@ -1,0 +1,69 @@
+"""The command line: parse, call a style, report."""
+
+import gc
+import os
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from vecart import __version__
+from vecart.cli.commands import command_for
+from vecart.errors import OptionError, VecartError
+from vecart.styles import STYLES
+from vecart.text import printable
+
+_FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
+
+
+@click.group(
+    commands=[command_for(name) for name in STYLES],
+    subcommand_metavar="STYLE PICTURE -o OUTPUT [OPTIONS]",
+    options_metavar="",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\b
+Examples:
+  vecart halftone cat.jpg -o cat.svg
+  vecart mosaic cat.jpg -o cat.pdf --page a3
+  vecart halftone --help""",
+)
+@click.version_option(__version__, prog_name="vecart")
+def vecart() -> None:
+    """Turn a picture into vector art that prints at any size."""
+
+
+def run() -> NoReturn:
+    """The process's entry point."""
+    # Idle BLAS threads spin, and take a core from the kernels.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and shapely make objects by the million; collecting among them finds nothing.
+    gc.set_threshold(500_000, 50, 100)
+    status = main()
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    # A normal exit would wait for an interrupted job's threads, and takes long to tear down.
+    os._exit(status)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    try:
+        return int(vecart(arguments, prog_name="vecart", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return _WRONG_USAGE
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "vecart"
+        return _fail(f"{error.format_message()} See '{command} --help'.", _WRONG_USAGE)
+    except VecartError as error:
+        return _fail(str(error), _WRONG_USAGE if isinstance(error, OptionError) else _FAILED)
+    except MemoryError:
+        return _fail("Out of memory. Use fewer cells or a smaller picture.", _FAILED)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("Interrupted.", _INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"vecart: {printable(message)}", err=True)
+    return status

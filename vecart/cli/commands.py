@@ -1,0 +1,57 @@
+"""A click command for each style, from the style's own declaration."""
+
+import inspect
+from functools import partial
+
+import click
+
+from vecart.cli.run import run_style
+from vecart.kinds import Number, Switch
+from vecart.options import Option, options_of
+from vecart.styles import STYLES
+from vecart.writers import FORMATS
+
+EXAMPLES = {
+    "halftone": [
+        "cat.jpg -o cat.svg",
+        "cat.jpg -o poster.pdf --cells 30000 --detail --page a2",
+        "cat.jpg -o night.svg --inks gold --paper midnightblue --width 12in",
+    ],
+    "mosaic": ["cat.jpg -o cat.svg", "cat.jpg -o cat.png --cells 500 --detail 1"],
+}
+
+
+def command_for(style: str) -> click.Command:
+    function = STYLES[style]
+    output_help = f"File to write: .{', .'.join(FORMATS)}. '-' is SVG on standard output."
+    parameters = [
+        click.Argument(["picture"]),
+        click.Option(["-o", "--output"], required=True, metavar="FILE", help=output_help),
+        *map(_flag, options_of(function).values()),
+        click.Option(["--settings"], metavar="FILE", help="Read options from TOML; flags win."),
+        click.Option(["--save-settings"], metavar="FILE", help="Write this run's options as TOML."),
+        click.Option(["--json", "as_json"], is_flag=True, help="Print a report as JSON."),
+        click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
+    ]
+    examples = "".join(f"\n  vecart {style} {example}" for example in EXAMPLES[style])
+    return click.Command(
+        style,
+        callback=partial(run_style, style),
+        params=parameters,
+        help=f"{inspect.getdoc(function)}\n\nPICTURE is a file, or '-' for standard input.",
+        epilog=f"\b\nExamples:{examples}",
+    )
+
+
+def _flag(option: Option) -> click.Option:
+    """Values stay as typed and unset ones stay None: the style checks and completes them."""
+    kind, flag = option.kind, f"--{option.key}"
+    if isinstance(kind, Switch):
+        return click.Option([f"{flag}/--no-{option.key}"], default=None, help=kind.help)
+    default = "" if option.default is None else f"default: {option.default}"
+    facts = "; ".join(filter(None, [kind.allowed(), default]))
+    text = f"{kind.help}  [{facts}]" if facts else kind.help
+    if isinstance(kind, Number) and kind.bare is not None:
+        metavar, bare = f"[{kind.metavar}]", str(kind.bare)
+        return click.Option([flag], metavar=metavar, help=text, is_flag=False, flag_value=bare)
+    return click.Option([flag], metavar=kind.metavar, help=text)

@@ -1,0 +1,38 @@
+"""Progress on standard error: a bar on a terminal, and a line when kernels compile."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from vecart.progress import COMPILING, Progress
+
+_FIRST_RUN = "Compiling kernels for this machine; later runs skip this."
+
+
+@contextmanager
+def showing_progress(quiet: bool) -> Iterator[Progress]:
+    with ExitStack() as stack:
+        bar = stack.enter_context(_bar()) if sys.stderr.isatty() and not quiet else None
+        told = quiet
+
+        def show(stage: str, done: float) -> None:
+            nonlocal told
+            if stage == COMPILING and not told:
+                told = True
+                print(_FIRST_RUN, file=sys.stderr)
+            if bar:
+                bar(stage, done)
+
+        yield show
+
+
+@contextmanager
+def _bar() -> Iterator[Progress]:
+    from rich import console, progress
+
+    columns = progress.TextColumn("{task.description:16}"), progress.BarColumn()
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console.Console(stderr=True), transient=True
+    ) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda stage, done: bar.update(task, description=stage, completed=done)

@@ -1,0 +1,1 @@
+"""Polygonization on shapely: cells, scaling, shared borders and curves."""

@@ -1,0 +1,113 @@
+"""Each option, declared once.
+
+A style's signature gives an option's name and default; its annotation gives the kind, range and
+help. The command line, the settings file and the docs are all read from there.
+"""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from typing import Annotated, NamedTuple, TypedDict, get_args, get_type_hints
+
+from vecart.errors import OptionError
+from vecart.kinds import (
+    Choice,
+    Colour,
+    Kind,
+    Length,
+    Number,
+    PageSize,
+    Switch,
+    Value,
+    Whole,
+    nearest,
+)
+from vecart.progress import Progress
+
+MOST_CELLS = 2_000_000
+_LONGEST_SIDE = 100_000
+_STRAIGHT_METHODS = ("fit", "ecvt", "ecvt-site", "cvt")
+
+Cells = Annotated[int, Whole("Number of cells.", 1, MOST_CELLS)]
+CellMethod = Annotated[str, Choice("How cells are placed.", _STRAIGHT_METHODS)]
+Alpha = Annotated[float, Number("How firmly ecvt and ecvt-site keep cells off edges.", 0, 100)]
+Detail = Annotated[
+    float, Number("Use more, smaller cells where the picture has detail. Alone: 0.6.", 0, 1, 0.6)
+]
+Gamma = Annotated[float, Number("Above 1 lightens the mid-tones; below 1 darkens them.", 0.1, 10)]
+Contrast = Annotated[float, Number("Above 1 spreads tones from mid-grey; below 1 flattens.", 0, 10)]
+Invert = Annotated[bool, Switch("Make a negative.")]
+Inks = Annotated[str, Colour("Ink color. Ink lighter than the paper draws the highlights.")]
+Paper = Annotated[str | None, Colour("Paper color, drawn on its own layer. Unset: white, undrawn.")]
+
+
+class Common(TypedDict, total=False):
+    """Keyword arguments that every style takes."""
+
+    width: Annotated[
+        str | float | None,
+        Length("Width of the artwork. With no size, its long side is 200mm.", 1, _LONGEST_SIDE),
+    ]
+    height: Annotated[
+        str | float | None,
+        Length("Height of the artwork. With a width too, it fits within both.", 1, _LONGEST_SIDE),
+    ]
+    page: Annotated[
+        str | None,
+        PageSize(
+            "Fit and center on a page: a4, letter, a3-landscape, 300x200mm.",
+            Length("", 1, _LONGEST_SIDE),
+        ),
+    ]
+    margin: Annotated[
+        str | float | None,
+        Length("Clear space around the artwork. Unset: 10mm on a page, else 0.", 0, _LONGEST_SIDE),
+    ]
+    dpi: Annotated[float | None, Number("Resolution of PNG output. Unset: 300.", 1, 10_000)]
+    seed: Annotated[int | None, Whole("Another seed gives another arrangement.", 0, 2**32 - 1)]
+    settings: str | os.PathLike[str] | None
+    progress: Progress | None
+
+
+class Option(NamedTuple):
+    name: str
+    kind: Kind
+    default: Value | None
+
+    @property
+    def key(self) -> str:
+        """The name as flags and settings files spell it."""
+        return self.name.replace("_", "-")
+
+    def parse(self, value: object) -> Value:
+        try:
+            return self.kind.parse(value)
+        except ValueError as error:
+            raise OptionError(f"{self.key}: {error}.") from None
+
+
+def options_of(style: Callable[..., object]) -> dict[str, Option]:
+    """A style's own options, then the common ones."""
+    declared = [
+        (parameter.name, parameter.annotation, parameter.default)
+        for parameter in inspect.signature(style).parameters.values()
+    ]
+    declared += [
+        (name, hint, None) for name, hint in get_type_hints(Common, include_extras=True).items()
+    ]
+    return {
+        name: Option(name, kind, default)
+        for name, hint, default in declared
+        for kind in get_args(hint)
+        if isinstance(kind, Kind)
+    }
+
+
+def checked(options: Mapping[str, Option], given: Mapping[str, object]) -> dict[str, Value]:
+    """The canonical form of each value given. None stands for one not given."""
+    for name in given:
+        if name not in options:
+            raise OptionError(
+                f"There is no option {name!r}. Did you mean {nearest(name, list(options))!r}?"
+            )
+    return {name: options[name].parse(value) for name, value in given.items() if value is not None}

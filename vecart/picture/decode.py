@@ -1,0 +1,146 @@
+"""From a file's bytes to a raster, going by content and never by name."""
+
+import io
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from vecart.errors import PictureError
+from vecart.picture import tiff
+from vecart.picture.encoding import declared_code_points
+from vecart.picture.samples import Raster, check_size, damaged, raster_of_image, stored_layout
+
+_FORMATS = ("PNG", "JPEG", "WEBP", "TIFF", "GIF", "BMP", "AVIF", "PPM")
+_HEAD_BYTES = 1 << 16
+_LARGEST_STREAM = 1 << 31
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF", b"BM")
+_HEIC_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
+_pillow_settings = threading.Lock()
+
+
+def decode(source: str | os.PathLike[str] | bytes | BinaryIO, enough_pixels: int) -> Raster:
+    with _seekable(source) as file, _own_limits():
+        head = file.read(_HEAD_BYTES)
+        if not head:
+            raise PictureError("it is empty. Copy or export it again.")
+        try:
+            return _decode(file, head, enough_pixels)
+        except (PictureError, MemoryError):
+            raise
+        except Exception as error:
+            # Decoders meet bad data with errors of every class.
+            raise damaged(error) from error
+
+
+def _decode(file: BinaryIO, head: bytes, enough_pixels: int) -> Raster:
+    formats = (*_FORMATS, *_heic_support(head))
+    try:
+        image = Image.open(file, formats=formats)
+    except UnidentifiedImageError:
+        if head.startswith(tiff.SIGNATURES):
+            return tiff.raster_of_unusual_tiff(file)
+        raise _not_a_picture(head) from None
+    check_size(*image.size)
+    if image.format == "TIFF":
+        tiff.check_whole(image, file.seek(0, os.SEEK_END))
+
+    aspect = image.width / image.height
+    if image.format in ("JPEG", "MPO"):
+        zoom = (enough_pixels / (image.width * image.height)) ** 0.5
+        image.draft(None, (int(image.width * zoom) + 1, int(image.height * zoom) + 1))
+        raster = raster_of_image(image, aspect)
+    else:
+        raster = raster_of_image(_with_deep_key(image, file))
+    raster.encoding = raster.encoding or declared_code_points(image, head)
+    # The further frames of an MPO are gain maps, depth maps and previews.
+    with suppress(Exception):
+        if image.format != "MPO" and (frames := getattr(image, "n_frames", 1)) > 1:
+            raster.notes.append(f"The file has {frames} frames or pages; the first was used.")
+    return raster
+
+
+def _with_deep_key(image: Image.Image, file: BinaryIO) -> Image.Image:
+    """Apply a 16-bit RGB colour key. Pillow keeps only high bytes, so fetch the low ones too."""
+    if stored_layout(image) != "RGB;16B" or "transparency" not in image.info:
+        return image
+    key = np.array(image.info.pop("transparency"))
+    hidden = (np.asarray(image) == key >> 8).all(2)
+    low = Image.open(file, formats=["PNG"])
+    low.tile = [tile._replace(args="RGB;16L") for tile in low.tile]
+    hidden &= (np.asarray(low) == key & 255).all(2)
+    image.putalpha(Image.fromarray(~hidden))
+    return image
+
+
+def _heic_support(head: bytes) -> tuple[str, ...]:
+    if head[4:8] != b"ftyp" or head[8:12] not in _HEIC_BRANDS or b"avif" in head[8:40]:
+        return ()
+    try:
+        import pillow_heif
+    except ImportError:
+        raise PictureError(
+            "HEIC needs vecart's extra 'heic'. Install vecart with [heic], or export a JPEG."
+        ) from None
+    pillow_heif.register_heif_opener()
+    return ("HEIF",)
+
+
+def _not_a_picture(head: bytes) -> PictureError:
+    if head.startswith(_SIGNATURES) or head[4:8] == b"ftyp":
+        return damaged("its header is not readable")
+    kind = "SVG" if b"<svg" in head else {b"%PDF": "PDF", b"%!PS": "PostScript"}.get(head[:4])
+    if kind:
+        return PictureError(f"it is {kind}, not a picture of pixels. Export it as PNG first.")
+    return PictureError(
+        "it is not a picture that vecart knows. Use PNG, JPEG, WebP, TIFF, GIF, BMP, AVIF or HEIC."
+    )
+
+
+@contextmanager
+def _seekable(source: str | os.PathLike[str] | bytes | BinaryIO) -> Iterator[BinaryIO]:
+    if isinstance(source, bytes | bytearray | memoryview):
+        yield io.BytesIO(source)
+    elif isinstance(source, str | os.PathLike):
+        try:
+            file = open(source, "rb")  # noqa: SIM115
+        except FileNotFoundError:
+            raise PictureError("there is no such file. Check its name and folder.") from None
+        except (OSError, ValueError) as error:
+            cause = "it is a folder" if os.path.isdir(source) else getattr(error, "strerror", error)
+            raise PictureError(f"{cause}. Give a picture file that you can read.") from None
+        with file:
+            yield file if file.seekable() else _buffered(file)
+    elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
+        yield _buffered(source)
+    else:
+        raise PictureError(
+            f"it is a {type(source).__name__}. Give a path, bytes, a binary file, "
+            "a Pillow image or an array."
+        )
+
+
+def _buffered(stream: BinaryIO) -> BinaryIO:
+    buffer = io.BytesIO()
+    while block := stream.read(1 << 24):
+        if buffer.write(block) and buffer.tell() > _LARGEST_STREAM:
+            raise PictureError("the stream is longer than 2 GB. Give it as a file.")
+    buffer.seek(0)
+    return buffer
+
+
+@contextmanager
+def _own_limits() -> Iterator[None]:
+    """Pillow's size limit is lower than ours, and it warns of metadata that we do not use."""
+    with _pillow_settings, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="PIL")
+        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = limit

@@ -1,0 +1,133 @@
+"""Move sites downhill on the picture's real error, where ECVT only nudges them off edges.
+
+The cost has three terms:
+- mosaic: the squared difference between the picture and each cell's mean;
+- evenness: the CVT energy, which keeps cells round;
+- seen: for halftones, the squared difference between dots and picture, both blurred by the eye.
+
+Moving site a by d moves a point x of its border with b outward by (x - a).d / |a - b|. So a
+term's gradient is an integral, along the borders, of what the term pays for area gained there.
+"""
+
+import numpy as np
+
+from vecart.arrays import Floats, Labels, Pixels
+from vecart.jit import in_parallel, kernel
+from vecart.segment.descent import descend
+from vecart.segment.integrals import row_sums
+from vecart.segment.measures import Measures, measure
+from vecart.segment.raster import bilinear, blurred
+from vecart.segment.seen import Eye
+from vecart.segment.voronoi import CELL_BLOCK, FRAME, Diagram, voronoi
+
+# Evenness is weighed against the picture's contrast. Dots need round cells; tiles can follow edges.
+_DOT_EVENNESS, _TILE_EVENNESS = 9.0, 0.5
+_DOT_STEPS, _TILE_STEPS = 45, 120
+_LEAST_CONTRAST = 0.02**2
+# More than this raises the blurred PSNR further, but dot sizes become visibly uneven.
+_SEEN_PER_EVENNESS = 400.0
+_FIRST_STEP = 0.25
+
+
+def fit(image: Pixels, density: Pixels, sites: Floats, *, dots: bool) -> Floats:
+    """Sites that fit the image better. With `dots`, its one channel is the share of ink.
+
+    `density` is a plane of any size with a mean of 1, large where cells should be small.
+    """
+    _, height, width = image.shape
+    spacing = float(np.sqrt(width * height / len(sites)))
+    contrast = np.mean([np.mean((plane - blurred(plane, spacing / 2)) ** 2) for plane in image])
+    evenness = (_DOT_EVENNESS if dots else _TILE_EVENNESS) * (float(contrast) + _LEAST_CONTRAST)
+    sums = row_sums(image)
+    eye = Eye(image, spacing / float(np.sqrt(density.min()))) if dots else None
+    diagram: Diagram | None = None
+
+    def gradient(sites: Floats) -> Floats:
+        nonlocal diagram
+        diagram = voronoi(sites, width, height, diagram)
+        cells = measure(diagram, image, sums)
+        slope = _unevenness(diagram, cells, density, width, height) * (evenness / spacing**2)
+        if eye:
+            eye.add_loads(diagram, cells, _SEEN_PER_EVENNESS * evenness)
+        return (slope + border_gradient(diagram, cells.loads)) / spacing
+
+    limits = np.array([width, height]) * (1 - 1e-6)
+    rate = _FIRST_STEP * spacing / float(np.sqrt(density.max()))
+    return descend(
+        gradient, sites, rate, _DOT_STEPS if dots else _TILE_STEPS, limits * 1e-6, limits
+    )
+
+
+def border_gradient(diagram: Diagram, loads: Pixels) -> Floats:
+    """The gradient at each site, from what each cell pays to push the ends of its edges out."""
+    gradient = np.zeros_like(diagram.sites)
+    pulls = np.empty(loads.shape, np.float32)
+    in_parallel(len(gradient), CELL_BLOCK, _pull_sites, *diagram, loads, gradient, pulls)
+    _collect(diagram.neighbours, diagram.counts, pulls, gradient)
+    return gradient
+
+
+def _unevenness(
+    diagram: Diagram, cells: Measures, density: Pixels, width: int, height: int
+) -> Floats:
+    """The gradient of the CVT energy."""
+    if density.size == 1:
+        return 2 * cells.area[:, None] * (diagram.sites - cells.centroid)
+    gradient = np.zeros_like(diagram.sites)
+    in_parallel(
+        len(gradient), CELL_BLOCK, _pull_to_centroids, diagram.sites, diagram.corners,
+        diagram.counts, density, density.shape[1] / width, density.shape[0] / height, gradient,
+    )  # fmt: skip
+    return gradient
+
+
+@kernel
+def _pull_to_centroids(
+    start: int, stop: int, sites: Floats, corners: Floats, counts: Labels,
+    density: Pixels, zoom_x: float, zoom_y: float, gradient: Floats,
+) -> None:  # fmt: skip
+    """In the plane, a CVT's cell density is the square root of its weight."""
+    for i in range(start, stop):
+        x, y = sites[i, 0], sites[i, 1]
+        here = bilinear(density, x * zoom_x, y * zoom_y)
+        for k in range(counts[i]):
+            after = k + 1 if k + 1 < counts[i] else 0
+            x0, y0 = corners[i, k, 0] - x, corners[i, k, 1] - y
+            x1, y1 = corners[i, after, 0] - x, corners[i, after, 1] - y
+            # Sampling 5/6 of the way to the edge is exact for a hexagon and a linear weight.
+            there = bilinear(
+                density, (x + (x0 + x1) / 2.4) * zoom_x, (y + (y0 + y1) / 2.4) * zoom_y
+            )
+            pull = (x0 * y1 - x1 * y0) * there**2 / here / 3
+            gradient[i, 0] -= pull * (x0 + x1)
+            gradient[i, 1] -= pull * (y0 + y1)
+
+
+@kernel
+def _pull_sites(
+    start: int, stop: int, sites: Floats, corners: Floats, neighbours: Labels, counts: Labels,
+    loads: Pixels, gradient: Floats, pulls: Pixels,
+) -> None:  # fmt: skip
+    """An edge pulls on both its sites; the neighbour's part waits in `pulls`."""
+    for i in range(start, stop):
+        for k in range(counts[i]):
+            j = neighbours[i, k]
+            if j == FRAME:
+                continue
+            after = k + 1 if k + 1 < counts[i] else 0
+            gap = np.sqrt((sites[j, 0] - sites[i, 0]) ** 2 + (sites[j, 1] - sites[i, 1]) ** 2)
+            early, late = loads[i, k, 0] / gap, loads[i, k, 1] / gap
+            for axis in range(2):
+                moment = early * corners[i, k, axis] + late * corners[i, after, axis]
+                gradient[i, axis] += moment - (early + late) * sites[i, axis]
+                pulls[i, k, axis] = (early + late) * sites[j, axis] - moment
+
+
+@kernel
+def _collect(neighbours: Labels, counts: Labels, pulls: Pixels, gradient: Floats) -> None:
+    for i in range(len(counts)):
+        for k in range(counts[i]):
+            j = neighbours[i, k]
+            if j != FRAME:
+                gradient[j, 0] += pulls[i, k, 0]
+                gradient[j, 1] += pulls[i, k, 1]

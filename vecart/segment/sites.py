@@ -1,0 +1,49 @@
+"""Choose Voronoi sites for an image, by any of the straight-edged methods."""
+
+import numpy as np
+from PIL import Image
+
+from vecart.arrays import Floats, Pixels
+from vecart.segment.ecvt import relax
+from vecart.segment.fit import fit
+from vecart.segment.raster import blurred, luma, resized, with_pixels
+from vecart.segment.scatter import scatter
+
+# More pixels than this place sites no better. Fewer leave the paper's centroids too coarse.
+_MOST_PIXELS_PER_CELL, _LEAST_PIXELS_PER_CELL = 40, 16
+_ALWAYS_AFFORDABLE = 300_000
+_GREATEST_DENSITY_RATIO = 9.0
+
+
+def place_sites(
+    image: Pixels, count: int, method: str, *, alpha: float, detail: float, seed: int, dots: bool
+) -> Floats:
+    """(count, 2) sites in the image's pixels. See `fit` for `dots`."""
+    pixels = min(image[0].size, max(_MOST_PIXELS_PER_CELL * count, _ALWAYS_AFFORDABLE))
+    if method != "fit":
+        pixels = max(pixels, _LEAST_PIXELS_PER_CELL * count)
+    work = with_pixels(image, pixels)
+    _, height, width = work.shape
+    density = detail_density(work, count, detail)
+    sites = scatter(density, count, width, height, seed)
+    if method == "fit":
+        sites = fit(work, density, sites, dots=dots)
+    else:
+        grey = np.rint(255 * luma(work)[0]).astype(np.uint8)
+        weight = resized(density[None], width, height)[0] ** 2
+        alpha = 0.0 if method == "cvt" else alpha
+        sites = relax(grey, weight, sites, alpha, seek_mode=method == "ecvt")
+    return sites * np.array([image.shape[2] / width, image.shape[1] / height])
+
+
+def detail_density(image: Pixels, count: int, detail: float) -> Pixels:
+    """A plane with a mean of 1, higher where there is detail about the size of a cell."""
+    even = np.ones((1, 1), np.float32)
+    if detail == 0:
+        return even
+    coarse = with_pixels(image, 9 * count, Image.Resampling.BILINEAR)
+    energy = np.mean([(plane - blurred(plane, 2.0)) ** 2 for plane in coarse], axis=0)
+    busy = np.sqrt(blurred(energy, 4.0))
+    ceiling = float(np.percentile(busy, 90)) + 0.002
+    density: Pixels = 1 + (_GREATEST_DENSITY_RATIO**detail - 1) * np.minimum(busy / ceiling, 1)
+    return density / density.mean()

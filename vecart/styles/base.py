@@ -1,0 +1,38 @@
+"""What every style does around its own work: check options, report progress, and warn."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from vecart.errors import OptionError, VecartWarning
+from vecart.options import checked, options_of
+from vecart.progress import reporting_to
+from vecart.settings import read_settings
+
+if TYPE_CHECKING:
+    from vecart.drawing import Drawing
+
+_Style = TypeVar("_Style", bound=Callable[..., "Drawing"])
+
+
+def style(function: _Style) -> _Style:
+    """The function is called with every option in its canonical form."""
+    name, options = function.__name__, options_of(function)
+
+    @wraps(function)
+    def run(picture: object, **given: Any) -> "Drawing":
+        progress, settings = given.pop("progress", None), given.pop("settings", None)
+        if progress is not None and not callable(progress):
+            raise OptionError("progress: give a function of a stage's name and its share done.")
+        stored = read_settings(settings, name, options) if settings is not None else {}
+        defaults = checked(options, {key: option.default for key, option in options.items()})
+        values = defaults | stored | checked(options, given)
+        with reporting_to(progress):
+            drawing = function(picture, **values)
+        for note in drawing.notes:
+            warnings.warn(note, VecartWarning, stacklevel=2)
+        return replace(drawing, settings=values)
+
+    return cast(_Style, run)

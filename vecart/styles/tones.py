@@ -1,0 +1,46 @@
+"""From the picture's colours to the tones that a style draws."""
+
+import numpy as np
+
+from vecart.arrays import Bytes, Floats, Pixels
+from vecart.drawing import paint
+from vecart.errors import OptionError
+from vecart.picture import Picture
+from vecart.segment.raster import luma
+
+
+def adjusted(picture: Picture, gamma: float, contrast: float, invert: bool) -> Pixels:
+    """The picture as an image, through one tone curve."""
+    curve = np.clip(0.5 + (np.linspace(0, 1, 256) ** (1 / gamma) - 0.5) * contrast, 0, 1)
+    table = (1 - curve if invert else curve).astype(np.float32)
+    return table[np.ascontiguousarray(picture.colour.transpose(2, 0, 1))]
+
+
+def flat(colour: str | None) -> Pixels:
+    """A colour as an image of one pixel: one channel if it is grey. None is white."""
+    channels = (paint(colour or "white")[0] / 255).astype(np.float32)
+    return (channels if np.ptp(channels) else channels[:1]).reshape(-1, 1, 1)
+
+
+def over_paper(image: Pixels, opacity: Pixels | None, paper: str | None) -> Pixels:
+    return image if opacity is None else image * opacity + flat(paper) * (1 - opacity)
+
+
+def draws_highlights(ink: str, paper: str | None) -> bool:
+    """Whether the ink is the lighter of the two."""
+    if np.array_equal(flat(ink), flat(paper)):
+        raise OptionError(
+            f"Ink of {ink} would not show on paper of the same color. Choose another paper or ink."
+        )
+    return bool(luma(flat(ink)).item() > luma(flat(paper)).item())
+
+
+def ink_shares(image: Pixels, opacity: Pixels | None, highlights: bool) -> Pixels:
+    """The share of the paper that ink covers: 1 - grey, or grey itself for a light ink."""
+    shares = np.clip(luma(image) if highlights else 1 - luma(image), 0, 1)
+    return shares if opacity is None else shares * opacity
+
+
+def as_rgb(means: Floats) -> Bytes:
+    """(n, 3) bytes from rows of grey or RGB."""
+    return np.broadcast_to(np.rint(255 * means), (len(means), 3)).astype(np.uint8)

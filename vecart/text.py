@@ -1,0 +1,13 @@
+"""Users' text, made safe to put on one line of any output."""
+
+import unicodedata
+
+_UNSAFE = {"Cc", "Cs", "Zl", "Zp"}
+
+
+def printable(text: str) -> str:
+    """Line breaks, control codes, undecodable bytes and what XML forbids all become U+FFFD."""
+    return "".join(
+        "\ufffd" if unicodedata.category(letter) in _UNSAFE or letter in "\ufffe\uffff" else letter
+        for letter in text
+    )

@@ -1,0 +1,44 @@
+"""PDF, EPS and PNG, drawn from the SVG by cairosvg."""
+
+import io
+
+from PIL import Image
+
+from vecart.drawing import Drawing
+from vecart.errors import OutputError
+from vecart.writers import check_page, png_size
+from vecart.writers.svg import write_svg
+
+try:
+    import cairosvg
+except OSError as error:
+    raise OutputError(
+        "PDF, EPS and PNG need the cairo library, which was not found. Install it "
+        "(apt install libcairo2, brew install cairo, or GTK on Windows), or write SVG."
+    ) from error
+
+
+def write_pdf(drawing: Drawing) -> bytes:
+    check_page("pdf", drawing.width, drawing.height, None)
+    return bytes(cairosvg.svg2pdf(write_svg(drawing)))
+
+
+def write_eps(drawing: Drawing) -> bytes:
+    return bytes(cairosvg.svg2eps(write_svg(drawing)))
+
+
+def write_png(drawing: Drawing) -> bytes:
+    asked = float(drawing.settings.get("dpi", 0))
+    width, height, dpi = png_size(drawing.width, drawing.height, asked)
+    # Stretched by under a pixel, so that rounding leaves no pale line along one side.
+    svg = write_svg(drawing).replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
+    tree = cairosvg.parser.Tree(bytestring=svg)
+    surface = cairosvg.surface.PNGSurface(
+        tree, None, 96, output_width=width, output_height=height,
+        background_color=None if drawing._transparent else "white",
+    ).cairo  # fmt: skip
+    surface.flush()
+    image = Image.frombuffer("RGBA", (width, height), surface.get_data(), "raw", "BGRa", 0, 1)
+    file = io.BytesIO()
+    (image if drawing._transparent else image.convert("RGB")).save(file, "PNG", dpi=(dpi, dpi))
+    return file.getvalue()

@@ -1,0 +1,84 @@
+"""SVG at true size, with a named layer a group and no transforms."""
+
+import re
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import svgwrite
+
+from vecart.arrays import Ints
+from vecart.drawing import Drawing, Layer
+from vecart.paths import NODE
+from vecart.text import printable
+from vecart.units import hex_colour
+from vecart.writers.pathdata import decimal, path_data
+
+_INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
+# Some XML parsers stop at 64 kB an attribute, and libxml2 refuses a file of over 10 MB unless its
+# attributes are short. Longer paths are better otherwise: shapes in one path abut with no seam.
+_POINTS_PER_PATH, _POINTS_PER_PATH_IF_LARGE = 5000, 500
+_POINTS_IN_LARGE_FILE = 500_000
+
+
+def write_svg(drawing: Drawing) -> bytes:
+    places = _decimal_places(drawing)
+    width, height = (decimal(side, max(places, 4)) for side in (drawing.width, drawing.height))
+    # The validator is off because it needs hundreds of megabytes for a long path.
+    document = svgwrite.Drawing(size=(f"{width}mm", f"{height}mm"), debug=False)
+    document.update({"viewBox": f"0 0 {width} {height}", "xmlns:inkscape": _INKSCAPE})
+    document.elements.clear()
+    if drawing.title:
+        document.set_desc(title=printable(drawing.title))
+    large = sum(len(layer._paths.points) for layer in drawing.layers) > _POINTS_IN_LARGE_FILE
+    chunk = _POINTS_PER_PATH_IF_LARGE if large else _POINTS_PER_PATH
+    for number, layer in enumerate(drawing.layers, 1):
+        document.add(_group(document, layer, number, places, chunk))
+    root = document.get_xml()
+    ElementTree.indent(root, "")
+    text = ElementTree.tostring(root, "unicode")
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
+
+
+def _group(document: Any, layer: Layer, number: int, places: int, chunk: int) -> Any:
+    name = printable(layer.name)
+    # Illustrator and Figma show the id as the layer's name.
+    group = document.g(id=re.sub("[^a-z0-9]+", "-", f"layer-{number}-{name}".lower()))
+    group.update({"inkscape:groupmode": "layer", "inkscape:label": name})
+    paint = "fill" if layer.stroke_width is None else "stroke"
+    if layer.stroke_width is not None:
+        group.fill("none").stroke(
+            width=decimal(layer.stroke_width, 4), linecap="round", linejoin="round"
+        )
+    if len(layer._rgb) == 1:
+        group[paint] = hex_colour(*layer._rgb[0])
+    if len(layer) == 0:
+        return group
+
+    breaks = _breaks(layer, chunk)
+    for first, data in zip(breaks, path_data(layer._paths, breaks, places), strict=False):
+        path = group.add(document.path(data))
+        if len(layer._rgb) > 1:
+            path[paint] = hex_colour(*layer._rgb[first].tolist())
+    return group
+
+
+def _breaks(layer: Layer, chunk: int) -> Ints:
+    """The shapes that start a new path: those of a new colour, and enough to keep paths short."""
+    paths = layer._paths
+    begins = np.diff(paths.rings[paths.shapes[:-1]] // chunk, prepend=-1) > 0
+    if len(layer._rgb) > 1:
+        begins[1:] |= (layer._rgb[1:] != layer._rgb[:-1]).any(1)
+    return np.append(np.flatnonzero(begins), len(paths))
+
+
+def _decimal_places(drawing: Drawing) -> int:
+    """Enough for 1/10,000 of the page and 1/50 of a typical segment."""
+    step = max(drawing.width, drawing.height) / 10_000
+    step = min(step, min(drawing.width, drawing.height) / 100)
+    for layer in drawing.layers:
+        nodes = layer._paths.points[layer._paths.codes == NODE][:100_000]
+        lengths = np.hypot(*np.diff(nodes, axis=0).T)
+        if layer.role == "art" and lengths.any():
+            step = min(step, float(np.median(lengths[lengths > 0])) / 50)
+    return int(np.clip(np.ceil(-np.log10(step)), 1, 9))
