@@ -79,3 +79,12 @@ def test_a_corrupted_file_is_read_or_refused(format, data):
     except vecart.PictureError as error:
         outcome = str(error).startswith("Cannot read the picture: ")
     assert outcome
+
+
+@given(pictures, st.sampled_from([1, 5]), st.sampled_from(["stacked", "cutout"]))
+def test_any_picture_can_be_traced(pixels, zoom, layout):
+    drawing = vecart.trace(pixels.repeat(zoom, 0).repeat(zoom, 1), layout=layout)
+    assert_valid(drawing)
+    if pixels.shape[2] % 2:
+        covered = shapely.union_all(art(drawing)).area
+        assert covered == pytest.approx(drawing.width * drawing.height, rel=0.01)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from vecart.errors import OptionError, OutputError, PictureError, VecartError, VecartWarning
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
+from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing, Layer
@@ -28,6 +29,7 @@ __all__ = [
     "VecartWarning",
     "halftone",
     "mosaic",
+    "trace",
 ]
 
 if not TYPE_CHECKING:

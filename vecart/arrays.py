@@ -11,10 +11,12 @@ Ints = NDArray[np.int64]
 Labels = NDArray[np.int32]
 Floats = NDArray[np.float64]
 Pixels = NDArray[np.float32]
+# Points of the plane as x + iy, where turning and projecting are plain products.
+Points = NDArray[np.complex128]
 Geometries = NDArray[Any]
 
 
-def offsets_of(counts: NDArray[np.integer[Any]]) -> Ints:
+def offsets_of(counts: NDArray[np.integer[Any]] | Bools) -> Ints:
     """Where each of a series of runs starts, and where the last one ends."""
     offsets = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, out=offsets[1:])

@@ -53,6 +53,7 @@ class Drawing:
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Value] = field(default_factory=dict, repr=False)
     _transparent: bool = field(default=False, repr=False)
+    _art_box: tuple[float, float, float, float] | None = field(default=None, repr=False)
     _source: Path | None = field(default=None, repr=False)
 
     @property

@@ -114,6 +114,26 @@ class Colour(Kind):
 
 
 @dataclass(frozen=True)
+class Colours(Kind):
+    """Canonically, hex colours joined by commas."""
+
+    most: int
+    metavar = "COLORS"
+
+    def parse(self, value: object) -> str:
+        return ",".join(units.hex_colour(*units.rgb(name)) for name in self._names(value))
+
+    def _names(self, value: object) -> list[str]:
+        if isinstance(value, list | tuple):
+            names = [_text(name) for name in value]
+        else:
+            names = re.findall(r"[^,;(]+(?:\([^)]*\))?", _text(value))
+        if not 1 <= len(names) <= self.most:
+            raise ValueError(f"give 1 to {self.most} colors, with commas between them")
+        return names
+
+
+@dataclass(frozen=True)
 class PageSize(Kind):
     side: Length
     metavar = "PAGE"

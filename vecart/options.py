@@ -6,13 +6,14 @@ help. The command line, the settings file and the docs are all read from there.
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, NamedTuple, TypedDict, get_args, get_type_hints
 
 from vecart.errors import OptionError
 from vecart.kinds import (
     Choice,
     Colour,
+    Colours,
     Kind,
     Length,
     Number,
@@ -25,6 +26,7 @@ from vecart.kinds import (
 from vecart.progress import Progress
 
 MOST_CELLS = 2_000_000
+MOST_COLORS = 64
 _LONGEST_SIDE = 100_000
 _STRAIGHT_METHODS = ("fit", "ecvt", "ecvt-site", "cvt")
 
@@ -39,6 +41,27 @@ Contrast = Annotated[float, Number("Above 1 spreads tones from mid-grey; below 1
 Invert = Annotated[bool, Switch("Make a negative.")]
 Inks = Annotated[str, Colour("Ink color. Ink lighter than the paper draws the highlights.")]
 Paper = Annotated[str | None, Colour("Paper color, drawn on its own layer. Unset: white, undrawn.")]
+
+Colors = Annotated[
+    int | None, Whole("Number of colors, the background included. Unset: found.", 1, MOST_COLORS)
+]
+Palette = Annotated[
+    str | Sequence[str] | None, Colours("Use only these colors: red,gold,#123456.", MOST_COLORS)
+]
+Flatten = Annotated[
+    str, Choice("How noise and anti-aliasing are removed.", ("tv", "descent", "rof", "none"))
+]
+Tolerance = Annotated[float, Number("Above 1 gives fewer nodes; below 1, closer curves.", 0.2, 50)]
+Layout = Annotated[
+    str, Choice("Stacked colors show no seams; cutout ones never overlap.", ("stacked", "cutout"))
+]
+Background = Annotated[
+    str,
+    Choice(
+        "Leave out the background color: everywhere, or only around the subject.",
+        ("keep", "clear", "clear-outside"),
+    ),
+]
 
 
 class Common(TypedDict, total=False):

@@ -100,13 +100,19 @@ class Paths:
         return np.bincount(owner[1:], cross, len(self.rings) - 1) / 2
 
     def polygons(self, tolerance: float) -> Geometries:
-        """One multipolygon for each filled shape."""
+        """One valid polygon or multipolygon for each filled shape."""
         flat = self.flattened(tolerance)
         outer = flat.ring_areas() >= 0
         outer[flat.shapes[:-1][np.diff(flat.shapes) > 0]] = True
         parts = np.append(np.flatnonzero(outer), len(outer))
         offsets = flat.rings, parts, np.searchsorted(parts, flat.shapes)
-        return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, flat.points, offsets)
+        shapes = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, flat.points, offsets)
+        # Fitted curves may cross by a hair, and a stacked shape may overlap itself out of sight.
+        crossed = ~shapely.is_valid(shapes)
+        shapes[crossed] = shapely.make_valid(
+            shapes[crossed], method="structure", keep_collapsed=False
+        )
+        return shapes
 
     def lines(self, tolerance: float) -> Geometries:
         """One multilinestring for each shape."""

@@ -18,6 +18,19 @@ EXAMPLES = {
         "cat.jpg -o night.svg --inks gold --paper midnightblue --width 12in",
     ],
     "mosaic": ["cat.jpg -o cat.svg", "cat.jpg -o cat.png --cells 500 --detail 1"],
+    "trace": [
+        "logo.png -o logo.svg",
+        "logo.jpg -o vinyl.svg --colors 3 --layout cutout --background clear",
+    ],
+}
+_OWN_FLAGS = {
+    "trace": [
+        click.Option(
+            ["--residual"],
+            metavar="FILE.png",
+            help="Also write what the flat regions leave out, around mid-grey.",
+        )
+    ]
 }
 
 
@@ -28,6 +41,7 @@ def command_for(style: str) -> click.Command:
         click.Argument(["picture"]),
         click.Option(["-o", "--output"], required=True, metavar="FILE", help=output_help),
         *map(_flag, options_of(function).values()),
+        *_OWN_FLAGS.get(style, []),
         click.Option(["--settings"], metavar="FILE", help="Read options from TOML; flags win."),
         click.Option(["--save-settings"], metavar="FILE", help="Write this run's options as TOML."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print a report as JSON."),

@@ -1,6 +1,7 @@
 """One job, from checking its output files to its closing line."""
 
 import json
+import os
 import sys
 import threading
 import time
@@ -24,6 +25,7 @@ from vecart.writers import check_page, format_of, writer_for
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing
+    from vecart.picture import Source
 
 _Result = TypeVar("_Result")
 _STREAM = "-"
@@ -31,7 +33,7 @@ _STREAM = "-"
 
 def run_style(
     style: str, picture: str, output: str, settings: str | None, save_settings: str | None,
-    as_json: bool, quiet: bool, **options: object,
+    as_json: bool, quiet: bool, residual: str | None = None, **options: object,
 ) -> None:  # fmt: skip
     began = time.perf_counter()
     format = "svg" if output == _STREAM else format_of(output)
@@ -44,7 +46,13 @@ def run_style(
             raise OptionError("save-settings: the file's name must end with .toml.")
         check_target(save_settings, picture)
     write = writer_for(format)
-    source = sys.stdin.buffer if picture == _STREAM else picture
+    source: Source = sys.stdin.buffer if picture == _STREAM else picture
+    if residual is not None:
+        if format_of(residual) != "png" or os.path.realpath(residual) == os.path.realpath(output):
+            raise OptionError("residual: give a .png file other than the output.")
+        check_target(residual, picture)
+        writer_for("png")
+        source = sys.stdin.buffer.read() if picture == _STREAM else picture
     warnings.simplefilter("ignore", VecartWarning)
 
     with showing_progress(quiet) as progress:
@@ -61,6 +69,10 @@ def run_style(
         _to_standard_output(content)
     else:
         write_whole(output, content)
+    if residual is not None:
+        from vecart.residual import residual_png
+
+        write_whole(residual, residual_png(source, drawing))
     if save_settings is not None:
         text = settings_text(style, options_of(STYLES[style]), drawing.settings)
         write_whole(save_settings, text.encode())

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from vecart.arrays import Pixels
+from vecart.arrays import Floats, Pixels
 from vecart.jit import helper, in_parallel, kernel
 
 
@@ -31,6 +31,18 @@ def luma(image: Pixels) -> Pixels:
         return image
     grey: Pixels = image[1:2] + 0.299 * (image[:1] - image[1:2]) + 0.114 * (image[2:] - image[1:2])
     return grey
+
+
+def with_chroma(image: Pixels, chroma: float) -> Pixels:
+    """With its saturation scaled, and not clipped. A fourth channel is left alone."""
+    if chroma == 1 or len(image) < 3:
+        return image
+    return np.concatenate([chroma * image[:3] + (1 - chroma) * luma(image[:3]), image[3:]])
+
+
+def palette_with_chroma(palette: Floats, chroma: float) -> Floats:
+    planes = palette.T[..., None].astype(np.float32)
+    return np.ascontiguousarray(with_chroma(planes, chroma)[..., 0].T, np.float64)
 
 
 def bled(image: Pixels, coverage: Pixels, reach: float) -> Pixels:

@@ -5,8 +5,13 @@ from typing import TYPE_CHECKING
 
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
+from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing
 
-STYLES: dict[str, Callable[..., "Drawing"]] = {"halftone": halftone, "mosaic": mosaic}
+STYLES: dict[str, Callable[..., "Drawing"]] = {
+    "halftone": halftone,
+    "mosaic": mosaic,
+    "trace": trace,
+}

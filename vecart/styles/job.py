@@ -23,10 +23,16 @@ class Job:
             check(self.layout.page_width, self.layout.page_height, common.get("dpi"))
         self.seed = common.get("seed") or 0
 
-    def drawing(self, layers: Iterable[Layer], paper: str | None) -> Drawing:
-        """From layers in the picture's pixels."""
+    def drawing(
+        self, layers: Iterable[Layer], paper: str | None, size: complex = 0, clear: bool = False
+    ) -> Drawing:
+        """From layers in the picture's pixels, or on a grid of `size`, as width + i height.
+
+        `clear` says that part of an opaque picture has been left out.
+        """
         picture, layout = self.picture, self.layout
-        scale = layout.width / picture.width, layout.height / picture.height
+        size = size or complex(picture.width, picture.height)
+        scale = layout.width / size.real, layout.height / size.imag
         placed = [
             replace(layer, _paths=layer._paths.moved(scale, (layout.left, layout.top)))
             for layer in layers
@@ -40,6 +46,7 @@ class Job:
             tuple(placed),
             title=picture.path.stem if picture.path else "",
             notes=picture.notes,
-            _transparent=picture.alpha is not None and not paper,
+            _transparent=(clear or picture.alpha is not None) and not paper,
+            _art_box=layout[2:],
             _source=picture.path,
         )

@@ -1,0 +1,83 @@
+"""How nearly tracing recovers an original. TRACE_ORIGINALS may name a folder of flat SVG art."""
+
+import io
+import os
+import re
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import svgelements
+
+import vecart
+from benchmarks.common import plot, table
+from tests.support import SAMPLES, encoded, psnr, rasterised
+from vecart.picture import read_picture
+from vecart.segment.flatten import flatten
+
+METHODS = ("tv", "descent", "rof", "none")
+
+
+def originals() -> list[str]:
+    folder = Path(os.environ.get("TRACE_ORIGINALS", SAMPLES))
+    return [path.read_text() for path in sorted(folder.glob("*.svg"))]
+
+
+def at_width(svg: str, width: int) -> np.ndarray:
+    box = [float(number) for number in re.search(r'viewBox="(.*?)"', svg)[1].split()]
+    return rasterised(svg, width, round(width * box[3] / box[2]))
+
+
+def paints_and_segments(svg: str) -> tuple[int, int]:
+    """White always counts as a paint, since it is the paper."""
+    elements = svgelements.SVG.parse(io.StringIO(svg)).elements()
+    shapes = [shape for shape in elements if isinstance(shape, svgelements.Shape)]
+    paints = {c.hexrgb for s in shapes for c in (s.fill, s.stroke) if c and c.value is not None}
+    segments = [s for shape in shapes for s in shape.segments(False)]
+    drawn = [s for s in segments if not isinstance(s, svgelements.Move) and s.start != s.end]
+    return len(paints | {"#ffffff"}), len(drawn)
+
+
+def scores(width: int, jpeg: bool = False, method: str = "tv") -> list[object]:
+    rows = []
+    for original in originals():
+        pixels, truth = at_width(original, width), at_width(original, 1024)
+        source = encoded(pixels, "JPEG", quality=80) if jpeg else pixels
+        traced = vecart.trace(source, flatten=method).to_bytes().decode()
+        (paints, segments), true = paints_and_segments(traced), paints_and_segments(original)
+        fidelity = psnr(truth, rasterised(traced, *truth.shape[1::-1]))
+        rows.append((fidelity, segments, segments / true[1], paints == true[0]))
+    fidelity, segments, ratios, right = zip(*rows, strict=True)
+    return [
+        np.mean(fidelity),
+        round(median(segments)),
+        median(ratios),
+        f"{sum(right)} of {len(rows)}",
+    ]
+
+
+def flattened(pixels: np.ndarray | bytes, method: str, strength: float) -> np.ndarray:
+    image = np.float32(read_picture(pixels, 10**7).colour.transpose(2, 0, 1) / 255).copy()
+    return flatten(image, method, strength, np.ones(image.shape[1:], bool)).transpose(1, 2, 0)
+
+
+def raster_psnr(method: str) -> float:
+    fine = [(svg, flattened(at_width(svg, 256), method, 0.01)) for svg in originals()]
+    return np.mean([psnr(rasterised(svg, *u.shape[1::-1]), u) for svg, u in fine])
+
+
+def main() -> None:
+    heads = ["mean PSNR", "median segments", "times the original's", "right colours"]
+    inputs = {"256 px": (256,), "256 px, JPEG 80": (256, True), "64 px": (64,), "1024 px": (1024,)}
+    table(["input", *heads], ([name, *scores(*how)] for name, how in inputs.items()))
+    table(
+        ["--flatten", "3x raster PSNR", "traced PSNR", "from JPEG", "segments from JPEG"],
+        ([m, raster_psnr(m), scores(256, False, m)[0], *scores(256, True, m)[:2]] for m in METHODS),
+    )
+
+    jpeg = encoded(at_width((SAMPLES / "lighthouse.svg").read_text(), 256), "JPEG", quality=70)
+    row, span = 160, np.arange(3 * 100, 3 * 145)
+    lines = {"input": ((span + 0.5) / 3, read_picture(jpeg, 10**7).colour[row, span // 3, 1])}
+    for method in ("rof", "tv"):
+        lines[method] = ((span + 0.5) / 3, flattened(jpeg, method, 0.05)[3 * row + 1, span, 1])
+    plot("flatten-profile.png", lines, marker="", xlabel=f"column, in row {row}", ylabel="green")
