@@ -13,7 +13,7 @@ import pytest
 import resvg_py
 import shapely
 import svgelements
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -103,3 +103,10 @@ def _cairo_is_missing():
 
 
 needs_cairo = pytest.mark.skipif(_cairo_is_missing(), reason="libcairo is not installed")
+
+
+def page_of_text():
+    page = Image.new("L", (512, 256), 255)
+    words = "Sphinx of black quartz, judge my vow.\n" * 7
+    ImageDraw.Draw(page).text((12, 12), words, 0, ImageFont.load_default(26))
+    return np.asarray(page)

@@ -13,7 +13,7 @@ from vecart.picture import read_picture
 from vecart.styles import STYLES
 
 DEGENERATE = {
-    "1x1": np.full((1, 1), 0.4),
+    "1x1": np.full((1, 1), 0.3),
     "900x2": np.tile(np.linspace(0, 1, 900), (2, 1)),
     "2x900": np.tile(np.linspace(0, 1, 900), (2, 1)).T,
     "white": np.ones((9, 9)),
@@ -46,7 +46,8 @@ def test_degenerate_pictures(style, name):
     drawing = STYLES[style](DEGENERATE[name])
     assert_valid(drawing)
     tone = rendered(drawing, 300, 300).mean()
-    assert tone == 255 if name in ("white", "clear") else tone < 250
+    blank = name == "clear" or (name == "white" and style != "glass")
+    assert tone == 255 if blank else tone < 250
 
 
 @given(pictures, cell_options)

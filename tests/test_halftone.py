@@ -9,7 +9,7 @@ from tests.support import SAMPLES, art, assert_tiles, photo, rendered, run_cli, 
 from vecart.geometry.cells import Partition, convex_cells, shrunk
 from vecart.segment.voronoi import voronoi
 
-METHODS = ["fit", "ecvt", "ecvt-site", "cvt"]
+METHODS = ["fit", "ecvt", "ecvt-site", "cvt", "weighted", "regions"]
 
 
 def inked_share(drawing):
@@ -50,8 +50,8 @@ def test_tone_is_kept_and_dots_never_overlap(method, detail):
 @pytest.mark.parametrize("method", METHODS)
 def test_mosaic_tiles_the_picture_without_seams(method):
     drawing = vecart.mosaic(photo(mode="RGB"), cells=400, method=method)
-    assert drawing.shape_count == 400
-    assert_tiles(art(drawing), 200**2)
+    assert drawing.shape_count == 400 or method in ("weighted", "regions")
+    assert_tiles(art(drawing), 200**2, slack=1e-4 if method == "regions" else 1e-6)
     assert seam_share(drawing, 500, 500) == 0
 
 

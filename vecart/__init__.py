@@ -11,8 +11,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from vecart.errors import OptionError, OutputError, PictureError, VecartError, VecartWarning
+from vecart.styles.dither import dither
+from vecart.styles.glass import glass
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
+from vecart.styles.poster import poster
 from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
@@ -27,8 +30,11 @@ __all__ = [
     "PictureError",
     "VecartError",
     "VecartWarning",
+    "dither",
+    "glass",
     "halftone",
     "mosaic",
+    "poster",
     "trace",
 ]
 

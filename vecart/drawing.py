@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vecart.arrays import Bytes, Geometries
+from vecart.arrays import Bools, Bytes, Geometries
 from vecart.kinds import Value
 from vecart.paths import Paths
 from vecart.units import hex_colour, rgb
@@ -42,6 +42,13 @@ class Layer:
         return self._paths.lines(tolerance)
 
 
+class Bitmap(NamedTuple):
+    """The grid of a dithered drawing: true where there is ink."""
+
+    dots: Bools
+    dpi: float
+
+
 @dataclass(frozen=True, eq=False)
 class Drawing:
     """Layers from bottom to top on a page, in millimetres from its top left corner."""
@@ -52,8 +59,10 @@ class Drawing:
     title: str = ""
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Value] = field(default_factory=dict, repr=False)
+    report: Mapping[str, float] = field(default_factory=dict, repr=False)
+    _bitmap: Bitmap | None = field(default=None, repr=False)
     _transparent: bool = field(default=False, repr=False)
-    _art_box: tuple[float, float, float, float] | None = field(default=None, repr=False)
+    _art_box: tuple[float, float, float, float] = field(default=(0, 0, 0, 0), repr=False)
     _source: Path | None = field(default=None, repr=False)
 
     @property

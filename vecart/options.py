@@ -25,13 +25,19 @@ from vecart.kinds import (
 )
 from vecart.progress import Progress
 
-MOST_CELLS = 2_000_000
+MOST_CELLS, MOST_CURVED_CELLS = 2_000_000, 100_000
 MOST_COLORS = 64
 _LONGEST_SIDE = 100_000
-_STRAIGHT_METHODS = ("fit", "ecvt", "ecvt-site", "cvt")
+STRAIGHT_METHODS = ("fit", "ecvt", "ecvt-site", "cvt")
+_DOT_METHODS = (*STRAIGHT_METHODS, "weighted", "regions")
 
 Cells = Annotated[int, Whole("Number of cells.", 1, MOST_CELLS)]
-CellMethod = Annotated[str, Choice("How cells are placed.", _STRAIGHT_METHODS)]
+Panes = Annotated[int, Whole("Number of cells, before slivers are merged.", 1, 20_000)]
+DotMethod = Annotated[str, Choice("How cells are placed.", _DOT_METHODS)]
+TileMethod = Annotated[str, Choice("How cells are placed.", (*_DOT_METHODS, "weighted-classic"))]
+Lead = Annotated[str | float, Length("Width of the lead lines.", 0, 100)]
+MinPiece = Annotated[str | float, Length("Least width of glass in a piece.", 0.01, 1000)]
+Sheets = Annotated[int | None, Whole("Number of sheets of glass. Unset: any.", 1, MOST_COLORS)]
 Alpha = Annotated[float, Number("How firmly ecvt and ecvt-site keep cells off edges.", 0, 100)]
 Detail = Annotated[
     float, Number("Use more, smaller cells where the picture has detail. Alone: 0.6.", 0, 1, 0.6)
@@ -63,6 +69,32 @@ Background = Annotated[
     ),
 ]
 
+Levels = Annotated[int, Whole("Number of tones, paper included.", 2, 16)]
+ColorMode = Annotated[
+    str,
+    Choice(
+        "Greys, levels in each of R, G and B, or the picture's own.", ("none", "rgb", "palette")
+    ),
+]
+PosterColors = Annotated[
+    int | None, Whole("Number of colors; implies palette. Unset: 8.", 2, MOST_COLORS)
+]
+Filter = Annotated[str, Choice("How the picture is smoothed.", ("evf", "gtf", "bilateral", "none"))]
+Brush = Annotated[float, Number("Below 1 draws finer detail; above 1, bolder shapes.", 0.25, 8)]
+Speck = Annotated[
+    str | float | None,
+    Length("Remove specks smaller than a square this wide. Unset: 1/150 of the size.", 0, 1000),
+]
+AutoExposure = Annotated[bool, Switch("Even out a dark or bright picture first. On by default.")]
+DitherMethod = Annotated[
+    str,
+    Choice(
+        "How dots are chosen.",
+        ("search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "bayer"),
+    ),
+]
+Score = Annotated[bool, Switch("Add the inverse halftone's PSNR to the report.")]
+
 
 class Common(TypedDict, total=False):
     """Keyword arguments that every style takes."""
@@ -86,7 +118,9 @@ class Common(TypedDict, total=False):
         str | float | None,
         Length("Clear space around the artwork. Unset: 10mm on a page, else 0.", 0, _LONGEST_SIDE),
     ]
-    dpi: Annotated[float | None, Number("Resolution of PNG output. Unset: 300.", 1, 10_000)]
+    dpi: Annotated[
+        float | None, Number("Resolution of PNG output. Unset: 300, or 127 for dither.", 1, 10_000)
+    ]
     seed: Annotated[int | None, Whole("Another seed gives another arrangement.", 0, 2**32 - 1)]
     settings: str | os.PathLike[str] | None
     progress: Progress | None

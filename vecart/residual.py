@@ -16,7 +16,7 @@ _ENOUGH_PIXELS = 16_000_000
 def residual_png(source: Source, drawing: Drawing) -> bytes:
     """The picture less the drawing, both on white, plus 128."""
     picture = read_picture(source, _ENOUGH_PIXELS)
-    left, top, width, height = drawing._art_box or (0, 0, drawing.width, drawing.height)
+    left, top, width, height = drawing._art_box
     layers = [
         replace(layer, _paths=layer._paths.moved((1, 1), (-left, -top))) for layer in drawing.layers
     ]

@@ -18,6 +18,12 @@ EXAMPLES = {
         "cat.jpg -o night.svg --inks gold --paper midnightblue --width 12in",
     ],
     "mosaic": ["cat.jpg -o cat.svg", "cat.jpg -o cat.png --cells 500 --detail 1"],
+    "poster": ["face.jpg -o face.svg", "face.jpg -o print.pdf --levels 3 --colors 6 --page a3"],
+    "dither": [
+        "cat.jpg -o cat.png --width 100mm --dpi 254",
+        "cat.jpg -o cat.png --method ga --score --json",
+    ],
+    "glass": ["cat.jpg -o cat.svg", "cat.jpg -o window.pdf --width 60cm --lead 5mm --colors 8"],
     "trace": [
         "logo.png -o logo.svg",
         "logo.jpg -o vinyl.svg --colors 3 --layout cutout --background clear",

@@ -51,7 +51,6 @@ def run_style(
         if format_of(residual) != "png" or os.path.realpath(residual) == os.path.realpath(output):
             raise OptionError("residual: give a .png file other than the output.")
         check_target(residual, picture)
-        writer_for("png")
         source = sys.stdin.buffer.read() if picture == _STREAM else picture
     warnings.simplefilter("ignore", VecartWarning)
 
@@ -87,6 +86,7 @@ def run_style(
             "width_mm": round(drawing.width, 4),
             "height_mm": round(drawing.height, 4),
             "shapes": drawing.shape_count,
+            **drawing.report,
             "seconds": round(time.perf_counter() - began, 3),
             "warnings": drawing.notes,
             "settings": drawing.settings,

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from vecart.arrays import Bools, Floats, Geometries, Ints, offsets_of, owners_of
+from vecart.paths import Paths
 
 # Neighbours find a shared corner separately; on this grid, in pixels, they agree to the bit.
 _SNAP = 2.0**-24
@@ -20,6 +21,15 @@ class Partition(NamedTuple):
 
     def take(self, chosen: Bools) -> "Partition":
         return Partition(self.polygons[chosen], self.convex[chosen])
+
+    def paths(self, shapes: Geometries) -> Paths:
+        """The cells, or shapes made from them, with their arcs restored."""
+        lines = Paths.of_polygons(shapes)
+        if self.convex.all():
+            return lines
+        from vecart.geometry.arcs import with_arcs
+
+        return with_arcs(lines)
 
 
 def convex_cells(corners: Floats, offsets: Ints) -> Partition:

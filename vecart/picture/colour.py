@@ -118,3 +118,11 @@ def to_xyz(primaries: Chromaticities) -> Floats:
     matrix = np.transpose(columns)
     scaled: Floats = matrix * (np.linalg.pinv(matrix) @ white) / white[1]
     return scaled
+
+
+def lab_of(srgb: Floats) -> Floats:
+    """CIELAB of colours on the last axis, with sRGB's own white."""
+    matrix = to_xyz(SRGB)
+    xyz = linear_light(srgb) @ (matrix / matrix.sum(1, keepdims=True)).T
+    f = np.where(xyz > (6 / 29) ** 3, np.cbrt(xyz), xyz * (29 / 6) ** 2 / 3 + 4 / 29)
+    return f @ np.array([[0, 500, 0], [116, -500, 200], [0, 0, -200]]) - np.array([16, 0, 0])

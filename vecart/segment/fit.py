@@ -20,8 +20,6 @@ from vecart.segment.raster import bilinear, blurred
 from vecart.segment.seen import Eye
 from vecart.segment.voronoi import CELL_BLOCK, FRAME, Diagram, voronoi
 
-# Evenness is weighed against the picture's contrast. Dots need round cells; tiles can follow edges.
-_DOT_EVENNESS, _TILE_EVENNESS = 9.0, 0.5
 _DOT_STEPS, _TILE_STEPS = 45, 120
 _LEAST_CONTRAST = 0.02**2
 # More than this raises the blurred PSNR further, but dot sizes become visibly uneven.
@@ -29,15 +27,14 @@ _SEEN_PER_EVENNESS = 400.0
 _FIRST_STEP = 0.25
 
 
-def fit(image: Pixels, density: Pixels, sites: Floats, *, dots: bool) -> Floats:
+def fit(image: Pixels, density: Pixels, sites: Floats, evenness: float, *, dots: bool) -> Floats:
     """Sites that fit the image better. With `dots`, its one channel is the share of ink.
 
     `density` is a plane of any size with a mean of 1, large where cells should be small.
     """
     _, height, width = image.shape
     spacing = float(np.sqrt(width * height / len(sites)))
-    contrast = np.mean([np.mean((plane - blurred(plane, spacing / 2)) ** 2) for plane in image])
-    evenness = (_DOT_EVENNESS if dots else _TILE_EVENNESS) * (float(contrast) + _LEAST_CONTRAST)
+    evenness *= contrast_of(image, spacing)
     sums = row_sums(image)
     eye = Eye(image, spacing / float(np.sqrt(density.min()))) if dots else None
     diagram: Diagram | None = None
@@ -56,6 +53,12 @@ def fit(image: Pixels, density: Pixels, sites: Floats, *, dots: bool) -> Floats:
     return descend(
         gradient, sites, rate, _DOT_STEPS if dots else _TILE_STEPS, limits * 1e-6, limits
     )
+
+
+def contrast_of(image: Pixels, spacing: float) -> float:
+    """The variance of detail smaller than a cell, against which evenness is weighed."""
+    detail = [np.mean((plane - blurred(plane, spacing / 2)) ** 2) for plane in image]
+    return float(np.mean(detail)) + _LEAST_CONTRAST
 
 
 def border_gradient(diagram: Diagram, loads: Pixels) -> Floats:

@@ -1,5 +1,7 @@
 """Resampling, blurring and sampling of images."""
 
+from typing import Literal
+
 import numpy as np
 from PIL import Image
 
@@ -14,6 +16,13 @@ def resized(
         return image
     planes = [Image.fromarray(plane).resize((width, height), method) for plane in image]
     return np.stack([np.asarray(plane) for plane in planes])
+
+
+def resampled(image: Pixels, width: int, height: int) -> Pixels:
+    """Resized by a filter that cannot ring."""
+    enlarging = width > image.shape[2]
+    method = Image.Resampling.BILINEAR if enlarging else Image.Resampling.HAMMING
+    return np.clip(resized(image, width, height, method), 0, 1)
 
 
 def with_pixels(
@@ -71,6 +80,27 @@ def blurred(plane: Pixels, sigma: float) -> Pixels:
         np.ascontiguousarray(plane), (taps / taps.sum()).astype(np.float32), result,
     )  # fmt: skip
     return result
+
+
+def convolved(
+    plane: Pixels, taps: Floats | Pixels, edges: Literal["symmetric", "constant"] = "symmetric"
+) -> Pixels:
+    """A plane under a square, symmetric kernel."""
+    result = np.zeros(plane.shape, np.float32)
+    padded = np.pad(plane, len(taps) // 2, edges)
+    in_parallel(len(plane), 64, _convolve_rows, padded, taps.astype(np.float32), result)
+    return result
+
+
+@kernel
+def _convolve_rows(start: int, stop: int, padded: Pixels, taps: Pixels, result: Pixels) -> None:
+    for row in range(start, stop):
+        out = result[row]
+        for i in range(len(taps)):
+            for j in range(len(taps)):
+                source, tap = padded[row + i, j:], taps[i, j]
+                for x in range(len(out)):
+                    out[x] += tap * source[x]
 
 
 @helper

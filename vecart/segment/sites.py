@@ -1,5 +1,7 @@
 """Choose Voronoi sites for an image, by any of the straight-edged methods."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PIL import Image
 
@@ -13,12 +15,24 @@ from vecart.segment.scatter import scatter
 _MOST_PIXELS_PER_CELL, _LEAST_PIXELS_PER_CELL = 40, 16
 _ALWAYS_AFFORDABLE = 300_000
 _GREATEST_DENSITY_RATIO = 9.0
+# How much round cells matter beside following edges.
+DOTS, PANES, TILES = 9.0, 2.0, 0.5
 
 
-def place_sites(
-    image: Pixels, count: int, method: str, *, alpha: float, detail: float, seed: int, dots: bool
-) -> Floats:
-    """(count, 2) sites in the image's pixels. See `fit` for `dots`."""
+class Placing(NamedTuple):
+    """What cells to make. An evenness of DOTS also says that the image is a share of ink."""
+
+    cells: int
+    method: str
+    evenness: float
+    detail: float = 0.0
+    seed: int = 0
+    alpha: float = 0.01
+
+
+def place_sites(image: Pixels, placing: Placing) -> Floats:
+    """(count, 2) sites in the image's pixels."""
+    count, method, evenness, detail, seed, alpha = placing
     pixels = min(image[0].size, max(_MOST_PIXELS_PER_CELL * count, _ALWAYS_AFFORDABLE))
     if method != "fit":
         pixels = max(pixels, _LEAST_PIXELS_PER_CELL * count)
@@ -27,7 +41,7 @@ def place_sites(
     density = detail_density(work, count, detail)
     sites = scatter(density, count, width, height, seed)
     if method == "fit":
-        sites = fit(work, density, sites, dots=dots)
+        sites = fit(work, density, sites, evenness, dots=evenness == DOTS)
     else:
         grey = np.rint(255 * luma(work)[0]).astype(np.uint8)
         weight = resized(density[None], width, height)[0] ** 2

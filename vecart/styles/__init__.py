@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from vecart.styles.dither import dither
+from vecart.styles.glass import glass
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
+from vecart.styles.poster import poster
 from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
@@ -13,5 +16,8 @@ if TYPE_CHECKING:
 STYLES: dict[str, Callable[..., "Drawing"]] = {
     "halftone": halftone,
     "mosaic": mosaic,
+    "glass": glass,
     "trace": trace,
+    "poster": poster,
+    "dither": dither,
 }

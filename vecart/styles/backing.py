@@ -17,5 +17,6 @@ def backing_layer(polygons: Geometries, colours: Bytes, outline: shapely.Geometr
     spacing = (shapely.area(outline) / max(len(polygons), 1)) ** 0.5
     rough = (np.rint(colours / _COLOUR_STEP) * _COLOUR_STEP).astype(np.uint8)
     order = np.lexsort(rough.T)
-    wider = grown(polygons[order], _OVERLAP_IN_SPACINGS * spacing, outline)
+    overlap = _OVERLAP_IN_SPACINGS * spacing
+    wider = grown(shapely.simplify(polygons[order], overlap / 4), overlap, outline)
     return Layer("backing", Paths.of_polygons(wider), rough[order], role="backing")

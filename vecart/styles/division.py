@@ -1,4 +1,4 @@
-"""Divide an image into cells with mean colours: the stage that halftone and mosaic share."""
+"""Divide an image into cells with mean colours, by any method: the stage that cell styles share."""
 
 from typing import NamedTuple
 
@@ -6,44 +6,58 @@ import numpy as np
 import shapely
 
 from vecart.arrays import Floats, Geometries, Pixels, owners_of
+from vecart.errors import OptionError
 from vecart.geometry.cells import Partition, clipped, convex_cells
+from vecart.options import MOST_CURVED_CELLS, STRAIGHT_METHODS
 from vecart.paths import Paths
 from vecart.progress import report
 from vecart.segment.integrals import ring_integrals
 from vecart.segment.raster import bled
-from vecart.segment.sites import place_sites
+from vecart.segment.sites import Placing, place_sites
 from vecart.segment.voronoi import voronoi
 
 
 class Division(NamedTuple):
-    """Cells that tile `outline`, the visible part of the picture."""
+    """Cells that tile `outline`, the visible part of the picture, and the colour of each."""
 
     cells: Partition
-    means: Floats
+    colours: Floats
     outline: shapely.Geometry
 
 
-def pixels_for(cells: int) -> int:
+def pixels_for(placing: Placing) -> int:
     """A picture reduced to this many pixels gives the same cells and means, near enough."""
-    return min(max(64 * cells, 2_000_000), 48_000_000)
+    if placing.method not in STRAIGHT_METHODS and placing.cells > MOST_CURVED_CELLS:
+        raise OptionError(
+            f"The method {placing.method} makes at most {MOST_CURVED_CELLS:,} cells. "
+            "Use fewer, or the method fit."
+        )
+    return min(max(64 * placing.cells, 2_000_000), 48_000_000)
 
 
-def divide(
-    image: Pixels, coverage: Pixels | None, count: int, method: str,
-    *, alpha: float, detail: float, seed: int, dots: bool,
-) -> Division:  # fmt: skip
+def divide(image: Pixels, coverage: Pixels | None, placing: Placing) -> Division:
     _, height, width = image.shape
-    guide = image if coverage is None else bled(image, coverage, (width * height / count) ** 0.5)
-    sites = place_sites(guide, count, method, alpha=alpha, detail=detail, seed=seed, dots=dots)
-    report("shaping")
-    cells = convex_cells(*voronoi(sites, width, height).rings())
+    spacing = (width * height / placing.cells) ** 0.5
+    guide = image if coverage is None else bled(image, coverage, spacing)
     outline: shapely.Geometry = shapely.box(0, 0, width, height)
     if coverage is not None:
         from vecart.geometry.contours import region_above
 
         outline = region_above(coverage, 0.5)
+
+    if placing.method in STRAIGHT_METHODS:
+        sites = place_sites(guide, placing)
+        report("shaping")
+        cells, paint = convex_cells(*voronoi(sites, width, height).rings()), None
+    else:
+        from vecart.styles import curved
+
+        make = curved.region_cells if placing.method == "regions" else curved.weighted_cells
+        cells, paint = make(guide, placing)
+    if coverage is not None:
         cells = clipped(cells, outline)
-    return Division(cells, mean_colours(image, coverage, cells.polygons), outline)
+    colours = paint(cells.polygons) if paint else mean_colours(image, coverage, cells.polygons)
+    return Division(cells, colours, outline)
 
 
 def mean_colours(image: Pixels, coverage: Pixels | None, polygons: Geometries) -> Floats:

@@ -20,7 +20,7 @@ def dot_layers(name: str, colour: str, cells: Partition, shares: Floats) -> list
     inked = shares >= _HALF_A_GREY_LEVEL
     dots = shrunk(cells.take(inked), np.where(solid, 1, shares)[inked])
     dots = dots[np.argsort(shares[inked] < _NEARLY_SOLID, kind="stable")]
-    layers = [Layer(name, Paths.of_polygons(dots), paint(colour))]
+    layers = [Layer(name, cells.paths(dots), paint(colour))]
     if solid.sum() > _CELLS_PER_BACKING / 4:
         blocks = np.array_split(cells.polygons[solid], 1 + solid.sum() // _CELLS_PER_BACKING)
         merged = Paths.of_polygons(shapely.get_parts([shapely.union_all(b) for b in blocks]))

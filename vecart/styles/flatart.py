@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from vecart.arrays import Floats, Ints, Pixels
-from vecart.picture import Picture
+from vecart.arrays import Pixels
 from vecart.progress import report
 from vecart.segment import quantise, survey
 from vecart.segment.flatten import SCALE, flatten, reduced
@@ -22,7 +21,7 @@ from vecart.segment.regions import find_regions
 from vecart.segment.subpixel import fine_labels
 from vecart.segment.unmix import unmix
 from vecart.styles import paints
-from vecart.styles.mapping import Artwork, map_of_coverage, map_of_field
+from vecart.styles.mapping import Artwork, between_centres, map_of_coverage, map_of_field
 
 ENOUGH_PIXELS = 2048 * 2048
 _CRISP_EDGE, _SOFT_EDGE = 1.5, 2.4
@@ -46,8 +45,8 @@ class Tracing(NamedTuple):
     seed: int = 0
 
 
-def recover(picture: Picture, how: Tracing) -> Artwork:
-    original = paints.planes_of(picture, in_colour=bool(how.palette))
+def recover(original: Pixels, how: Tracing) -> Artwork:
+    """From planes as `paints.planes_of` makes them."""
     image, ranges, noise = _at_working_size(original)
     aliased = aliased_palette(image)
     if aliased:
@@ -93,7 +92,7 @@ def recover(picture: Picture, how: Tracing) -> Artwork:
         regions, image, palette, tolerance,
         _WOBBLE_PER_NOISE * noise, _STAIR_JITTER if aliased else 0.0,
     )  # fmt: skip
-    return Artwork(plan, regions.labels, rgba, complex(width, height))
+    return Artwork(plan, regions.labels, rgba, complex(width, height), flat=True)
 
 
 def _at_working_size(image: Pixels) -> tuple[Pixels, Pixels, float]:
@@ -126,14 +125,11 @@ def _posterised(image: Pixels, how: Tracing) -> Artwork:
     palette = palette_with_chroma(palette, paints.POSTER_CHROMA)
     found = quantise.nearest(field.reshape(-1, len(image)), palette).reshape(image.shape[1:])
 
-    def crossing(first: Ints, second: Ints) -> Floats:
-        (a, i), (b, j) = ((field[y, x], found[y, x]) for x, y in (first.T, second.T))
-        across, middle = palette[j] - palette[i], (palette[j] + palette[i]) / 2
-        return (((middle - a) * across).sum(1) + 1e-9) / (((b - a) * across).sum(1) + 2e-9)
-
     gaps = np.linalg.norm(palette[:, None] - palette, axis=2)
     regions = find_regions(
         heirs[found].astype(np.uint8), _POSTER_SPECK / np.clip(2 * gaps, 0.3, 1), gaps
     )
-    plan = map_of_field(regions, crossing, how.tolerance * _POSTER_TOLERANCE)
+    plan = map_of_field(
+        regions, between_centres(field, found, palette), how.tolerance * _POSTER_TOLERANCE
+    )
     return Artwork(plan, regions.labels, rgba, complex(*found.shape[::-1]))

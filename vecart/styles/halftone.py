@@ -15,7 +15,7 @@ def halftone(
     picture: "Source",
     *,
     cells: options.Cells = 8000,
-    method: options.CellMethod = "fit",
+    method: options.DotMethod = "fit",
     detail: options.Detail = 0.0,
     alpha: options.Alpha = 0.01,
     inks: options.Inks = "black",
@@ -29,17 +29,17 @@ def halftone(
 
     Each cell is shrunk until its dot covers as much of it as the picture is dark there.
     """
+    from vecart.segment.sites import DOTS, Placing
     from vecart.styles import division, tones
     from vecart.styles.dots import dot_layers
     from vecart.styles.job import Job
 
     highlights = tones.draws_highlights(inks, paper)
-    job = Job(picture, common, division.pixels_for(cells))
+    placing = Placing(cells, method, DOTS, detail, common.get("seed") or 0, alpha)
+    job = Job(picture, common, division.pixels_for(placing))
     coverage, opacity = job.picture.coverage_and_opacity()
-    ink = tones.ink_shares(
-        tones.adjusted(job.picture, gamma, contrast, invert), opacity, highlights
+    image = tones.adjusted(job.picture, gamma, contrast, invert)
+    parts, shares, _ = division.divide(
+        tones.ink_shares(image, opacity, highlights), coverage, placing
     )
-    parts, means, _ = division.divide(
-        ink, coverage, cells, method, alpha=alpha, detail=detail, seed=job.seed, dots=True
-    )
-    return job.drawing(dot_layers("ink", inks, parts, means[:, 0]), paper)
+    return job.drawing(dot_layers("ink", inks, parts, shares[:, 0]), paper)

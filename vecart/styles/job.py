@@ -7,11 +7,15 @@ import numpy as np
 import shapely
 
 from vecart.drawing import Drawing, Layer, paint
-from vecart.layout import lay_out, page_check
+from vecart.errors import OptionError
+from vecart.layout import Layout, lay_out, page_check
 from vecart.options import Common
 from vecart.paths import Paths
 from vecart.picture import Source, read_picture
 from vecart.progress import report
+from vecart.units import MM_PER_INCH, millimetres
+
+_MOST_DOTS = 40_000_000
 
 
 class Job:
@@ -21,7 +25,29 @@ class Job:
         self.layout = lay_out(self.picture.aspect, common)
         if check := page_check.get(None):
             check(self.layout.page_width, self.layout.page_height, common.get("dpi"))
+        self._on_page = bool(common.get("page"))
         self.seed = common.get("seed") or 0
+
+    def on_grid(self, dpi: float) -> tuple[int, int]:
+        """Round the artwork to whole dots, and give its columns and rows."""
+        old, pitch = self.layout, MM_PER_INCH / dpi
+        columns, rows = (max(1, round(side / pitch)) for side in (old.width, old.height))
+        if columns * rows > _MOST_DOTS:
+            raise OptionError(
+                f"A grid of {columns} x {rows} dots is over the limit of {_MOST_DOTS:,}. "
+                "Use a lower dpi or a smaller size."
+            )
+        if self._on_page:
+            columns = max(1, min(columns, int(old.page_width / pitch)))
+            rows = max(1, min(rows, int(old.page_height / pitch)))
+        left, top = (pitch * int(side / pitch + 1e-6) for side in (old.left, old.top))
+        width, height = columns * pitch, rows * pitch
+        page = old[:2] if self._on_page else (width + 2 * left, height + 2 * top)
+        self.layout = Layout(*page, left, top, width, height)
+        return columns, rows
+
+    def in_pixels(self, length: str | float) -> float:
+        return millimetres(length) * self.picture.width / self.layout.width
 
     def drawing(
         self, layers: Iterable[Layer], paper: str | None, size: complex = 0, clear: bool = False
@@ -34,7 +60,11 @@ class Job:
         size = size or complex(picture.width, picture.height)
         scale = layout.width / size.real, layout.height / size.imag
         placed = [
-            replace(layer, _paths=layer._paths.moved(scale, (layout.left, layout.top)))
+            replace(
+                layer,
+                _paths=layer._paths.moved(scale, (layout.left, layout.top)),
+                stroke_width=layer.stroke_width and layer.stroke_width * min(scale),
+            )
             for layer in layers
         ]
         if paper:

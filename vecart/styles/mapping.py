@@ -27,12 +27,16 @@ _RELAXATIONS = 8
 
 
 class Artwork(NamedTuple):
-    """Region r has the colour `palette[labels[r]]`, which is RGBA; alpha is 0 or 255."""
+    """Region r has the colour `palette[labels[r]]`, which is RGBA; alpha is 0 or 255.
+
+    `flat` says that the picture really was in these colours, and not of continuous tone.
+    """
 
     plan: PlanarMap
     labels: Bytes
     palette: Bytes
     size: complex
+    flat: bool = False
 
 
 def map_of_coverage(
@@ -64,8 +68,24 @@ def map_of_field(regions: Regions, crossing: Crossing, tolerance: float) -> Plan
     return _map(regions, cracks, chains, fit_curves(chains, tolerance, np.zeros(len(chains.loop))))
 
 
-def colour_layers(art: Artwork, layout: str, background: str = "keep") -> list[Layer]:
-    """Colours that enclose more go lower, so that details lie on top."""
+def between_centres(field: Pixels | Floats, labels: Ints, centres: Floats) -> Crossing:
+    """For a (height, width, channels) field in which each pixel has its nearest centre's label."""
+
+    def crossing(first: Ints, second: Ints) -> Floats:
+        (a, i), (b, j) = ((field[y, x], labels[y, x]) for x, y in (first.T, second.T))
+        across, middle = centres[j] - centres[i], (centres[j] + centres[i]) / 2
+        return (((middle - a) * across).sum(1) + 1e-9) / (((b - a) * across).sum(1) + 2e-9)
+
+    return crossing
+
+
+def colour_layers(
+    art: Artwork, layout: str, background: str, paper: int | None = None
+) -> list[Layer]:
+    """Colours that enclose more go lower, so that details lie on top.
+
+    The background is the label `paper`, or else the one with most of the frame.
+    """
     plan, labels = art.plan, art.labels
     drawn = art.palette[labels, 3] > 0
     at_frame = np.flatnonzero(plan.regions[np.arange(len(plan.regions)) ^ 1] < 0)
@@ -73,7 +93,8 @@ def colour_layers(art: Artwork, layout: str, background: str = "keep") -> list[L
         rings = plan.borders.rings
         spans = plan.borders.points[rings[1:] - 1] - plan.borders.points[rings[:-1]]
         lengths = np.abs(spans).sum(1)[at_frame // 2]
-        cleared = labels == np.bincount(labels[plan.regions[at_frame]], lengths).argmax()
+        commonest = np.bincount(labels[plan.regions[at_frame]], lengths).argmax()
+        cleared = labels == (commonest if paper is None else paper)
         if background == "clear-outside":
             cleared &= np.isin(np.arange(len(labels)), plan.regions[at_frame])
         drawn &= ~cleared

@@ -11,9 +11,19 @@ from vecart.segment.raster import luma
 
 def adjusted(picture: Picture, gamma: float, contrast: float, invert: bool) -> Pixels:
     """The picture as an image, through one tone curve."""
-    curve = np.clip(0.5 + (np.linspace(0, 1, 256) ** (1 / gamma) - 0.5) * contrast, 0, 1)
+    curve = curved(unit_scale(np.arange(256, dtype=np.uint8)), gamma, contrast)
     table = (1 - curve if invert else curve).astype(np.float32)
     return table[np.ascontiguousarray(picture.colour.transpose(2, 0, 1))]
+
+
+def curved(image: Pixels, gamma: float, contrast: float) -> Pixels:
+    if gamma == contrast == 1:
+        return image
+    return np.clip(0.5 + (image ** (1 / gamma) - 0.5) * contrast, 0, 1)
+
+
+def unit_scale(levels: Bytes) -> Pixels:
+    return np.divide(levels, 255, dtype=np.float32)
 
 
 def flat(colour: str | None) -> Pixels:

@@ -26,12 +26,12 @@ def trace(
 
     A photograph comes out as a poster of 12 colors.
     """
-    from vecart.styles import flatart
+    from vecart.styles import flatart, paints
     from vecart.styles.job import Job
     from vecart.styles.mapping import colour_layers
 
     job = Job(picture, common, flatart.ENOUGH_PIXELS)
     how = flatart.Tracing(colors, cast(str | None, palette), flatten, tolerance, job.seed)
-    art = flatart.recover(job.picture, how)
+    art = flatart.recover(paints.planes_of(job.picture, in_colour=bool(palette)), how)
     layers = colour_layers(art, layout, background)
     return job.drawing(layers, None, art.size, clear=background != "keep")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Writer = Callable[["Drawing"], bytes]
 
 # Modules are named, not imported, so that a missing library fails only its own formats.
-FORMATS = {"svg": "svg", "pdf": "cairo", "eps": "cairo", "png": "cairo"}
+FORMATS = {"svg": "svg", "pdf": "cairo", "eps": "cairo", "png": "png"}
 
 LONGEST_PDF_SIDE = 5080
 _DEFAULT_DPI = 300.0

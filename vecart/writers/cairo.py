@@ -1,12 +1,11 @@
 """PDF, EPS and PNG, drawn from the SVG by cairosvg."""
 
-import io
 
 from PIL import Image
 
 from vecart.drawing import Drawing
 from vecart.errors import OutputError
-from vecart.writers import check_page, png_size
+from vecart.writers import check_page
 from vecart.writers.svg import write_svg
 
 try:
@@ -27,9 +26,7 @@ def write_eps(drawing: Drawing) -> bytes:
     return bytes(cairosvg.svg2eps(write_svg(drawing)))
 
 
-def write_png(drawing: Drawing) -> bytes:
-    asked = float(drawing.settings.get("dpi", 0))
-    width, height, dpi = png_size(drawing.width, drawing.height, asked)
+def rendered(drawing: Drawing, width: int, height: int) -> Image.Image:
     # Stretched by under a pixel, so that rounding leaves no pale line along one side.
     svg = write_svg(drawing).replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
     tree = cairosvg.parser.Tree(bytestring=svg)
@@ -39,6 +36,4 @@ def write_png(drawing: Drawing) -> bytes:
     ).cairo  # fmt: skip
     surface.flush()
     image = Image.frombuffer("RGBA", (width, height), surface.get_data(), "raw", "BGRa", 0, 1)
-    file = io.BytesIO()
-    (image if drawing._transparent else image.convert("RGB")).save(file, "PNG", dpi=(dpi, dpi))
-    return file.getvalue()
+    return image if drawing._transparent else image.convert("RGB")

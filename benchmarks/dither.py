@@ -1,0 +1,49 @@
+"""The dithering paper's Table 1, with tone beside it."""
+
+import numpy as np
+
+import vecart
+from benchmarks.common import PHOTOS, sample, seconds, table
+from tests.support import page_of_text
+from vecart.segment import genetic, inverse
+
+METHODS = ("bayer", "jarvis", "floyd-steinberg", "ga-conventional", "ga", "search")
+MEASURES = ("psnr_b_db", "psnr_a_db", "tone_db")
+
+
+def dithered(grey: np.ndarray, method: str, score: bool = True) -> vecart.Drawing:
+    return vecart.dither(grey, method=method, width=grey.shape[1] / 10, dpi=254, score=score)
+
+
+def without_variance_term(name: str) -> float:
+    grey = np.float32(sample(name) / 255)
+    dots = genetic.evolved(grey, genetic.PROPOSED._replace(weights=(0.5, 0.4, 0.0)), 0)
+    return inverse.scores(grey, dots)["psnr_a_db"]
+
+
+def main() -> None:
+    pictures = {name: sample(name) for name in PHOTOS} | {"text": page_of_text()}
+    reports = {n: [dithered(grey, m).report for m in METHODS] for n, grey in pictures.items()}
+    rows = [[name, *(r["psnr_b_db"] for r in row)] for name, row in reports.items()]
+    for label, key in zip(
+        ("photos, reading B", "photos, reading A", "photos, tone"), MEASURES, strict=True
+    ):
+        rows.append([label, *np.mean([[r[key] for r in reports[name]] for name in PHOTOS], 0)])
+    rows.append(
+        ["seconds, 512 x 512", *(seconds(dithered, pictures["camera"], m, False) for m in METHODS)]
+    )
+    table(["PSNR, reading B", *METHODS], rows)
+    a4 = {"page": "a4", "margin": 0, "dpi": 254}
+    table(
+        ["figure", "value"],
+        [
+            [
+                "ga without E_v, photos, reading A",
+                np.mean([without_variance_term(n) for n in PHOTOS]),
+            ],
+            [
+                "search, A4 at 254 dpi, seconds",
+                seconds(vecart.dither, sample("camera", size=(1050, 1485)), **a4),
+            ],
+        ],
+    )

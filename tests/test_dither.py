@@ -1,0 +1,90 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+import vecart
+from tests.support import page_of_text, photo, rendered
+from vecart.segment import genetic
+
+METHODS = ["search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "bayer"]
+
+
+def dithered(grey, **options):
+    return vecart.dither(grey, width=grey.shape[1] / 10, dpi=254, **options)
+
+
+def bitmap(drawing):
+    return Image.open(io.BytesIO(drawing.to_bytes("png")))
+
+
+def test_the_cost_equals_a_plain_statement_of_eq_1_to_5():
+    g = photo(width=32).astype(float)
+    x = np.random.default_rng(0).integers(2, size=g.shape, dtype=np.uint8)
+    b = 255.0 * x
+
+    def variance(plane):
+        return ndimage.uniform_filter(plane**2, 5) - ndimage.uniform_filter(plane, 5) ** 2
+
+    fig_5 = [
+        [0, 3, 5, 3, 0],
+        [3, 14, 24, 14, 3],
+        [5, 24, 39, 24, 5],
+        [3, 14, 24, 14, 3],
+        [0, 3, 5, 3, 0],
+    ]
+    e_m = np.abs(g - ndimage.convolve(b, np.divide(fig_5, 235))).sum()
+    e_c = np.abs(g - ndimage.uniform_filter(g, 5) - (x - 0.5) * 256).sum()
+    e_v = np.sqrt(np.abs(variance(g) - variance(b)).reshape(8, 4, 8, 4).sum((1, 3))).sum()
+    expected = (0.5 * e_m + 0.4 * e_c + 0.1 * e_v) / 16
+    assert genetic.picture_cost(np.float32(g / 255), x, genetic.PROPOSED) == pytest.approx(
+        expected, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_png_is_the_grid_and_the_vectors_are_the_same_dots(method):
+    grey = photo("coffee", width=101)
+    drawing = dithered(grey, method=method)
+    image = bitmap(drawing)
+    assert (image.mode, image.size) == ("1", (101, 67))
+    assert image.info["dpi"] == pytest.approx((254, 254))
+    assert np.array_equal(rendered(drawing, 101, 67)[..., 0] > 127, image)
+    runs = ndimage.label(~np.asarray(image), [[0, 0, 0], [1, 1, 1], [0, 0, 0]])[1]
+    assert drawing.shape_count <= runs
+    assert 255 * np.mean(image) == pytest.approx(grey.mean(), abs=6 if "ga" in method else 1)
+
+
+def test_the_grid_sits_on_a_page():
+    image = bitmap(vecart.dither(np.zeros((4, 8)), page="a6", width="50.8mm", dpi=100))
+    assert image.size == (583, 413)
+    assert np.count_nonzero(~np.asarray(image)) == 200 * 100
+
+
+def test_the_methods_rank():
+    grey = photo(width=256)
+    diffused, ga, search = (
+        dithered(grey, method=m, score=True).report for m in ("floyd-steinberg", "ga", "search")
+    )
+    assert ga["psnr_a_db"] > diffused["psnr_a_db"] + 1.2
+    assert search["psnr_a_db"] > diffused["psnr_a_db"] + 2
+
+
+def test_no_stray_dots_around_text():
+    text = page_of_text()
+    white = np.asarray(bitmap(dithered(text)))
+    assert white[text == 255].all()
+    assert not white[text == 0].any()
+
+
+def test_a_ramp_keeps_its_ends():
+    levels = np.array([2, 5, 9, 20, 128, 235, 246, 250, 253], np.uint8)
+    white = np.asarray(bitmap(dithered(np.tile(levels.repeat(100), (400, 1)))))
+    assert 255 * white[100:].reshape(300, -1, 100).mean((0, 2)) == pytest.approx(levels, abs=1)
+
+
+def test_too_fine_a_grid_is_refused():
+    with pytest.raises(vecart.OptionError, match="lower dpi"):
+        vecart.dither(photo(), width="1m", dpi=600)
