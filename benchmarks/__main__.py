@@ -1,7 +1,7 @@
 import sys
 from importlib import import_module
 
-SECTIONS = ["cells", "trace", "weighted", "poster", "dither", "speed"]
+SECTIONS = ["cells", "trace", "weighted", "poster", "dither", "plotter", "speed"]
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"Unknown: {', '.join(unknown)}. Name any of {', '.join(SECTIONS)}, or none for all.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from vecart.options import Option, options_of
+from vecart.options import Option, common_options, options_of
 from vecart.styles import STYLES
 
 PAGE = Path(__file__).with_name("options.md")
@@ -19,13 +19,14 @@ def section(title: str, options: list[Option]) -> str:
 
 
 def current_page() -> str:
-    by_style = {name: list(options_of(style).values()) for name, style in STYLES.items()}
-    common = [o for o in by_style["halftone"] if all(o in own for own in by_style.values())]
-    sections = [
-        section(name, [o for o in own if o not in common]) for name, own in by_style.items()
-    ]
+    groups: dict[str, dict[str, Option]] = {}
+    for name, style in STYLES.items():
+        groups[name] = {key: o for key, o in options_of(style).items() if not o.group}
+    for key, option in common_options().items():
+        groups.setdefault(option.group, {})[key] = option
+    sections = [section(title, list(options.values())) for title, options in groups.items()]
     head = PAGE.read_text().partition(MARK)[0]
-    return head + MARK + "".join(sections) + section("Every style", common)
+    return head + MARK + "".join(sections)
 
 
 if __name__ == "__main__":

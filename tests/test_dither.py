@@ -6,7 +6,7 @@ from PIL import Image
 from scipy import ndimage
 
 import vecart
-from tests.support import page_of_text, photo, rendered
+from tests.support import blocks, page_of_text, photo, rendered
 from vecart.segment import genetic
 
 METHODS = ["search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "bayer"]
@@ -46,15 +46,21 @@ def test_the_cost_equals_a_plain_statement_of_eq_1_to_5():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_png_is_the_grid_and_the_vectors_are_the_same_dots(method):
-    grey = photo("coffee", width=101)
+    grey = photo("coffee", width=201)
     drawing = dithered(grey, method=method)
     image = bitmap(drawing)
-    assert (image.mode, image.size) == ("1", (101, 67))
+    assert (image.mode, image.size) == ("1", (201, 134))
     assert image.info["dpi"] == pytest.approx((254, 254))
-    assert np.array_equal(rendered(drawing, 101, 67)[..., 0] > 127, image)
+    assert np.array_equal(rendered(drawing, 201, 134)[..., 0] > 127, image)
     runs = ndimage.label(~np.asarray(image), [[0, 0, 0], [1, 1, 1], [0, 0, 0]])[1]
     assert drawing.shape_count <= runs
     assert 255 * np.mean(image) == pytest.approx(grey.mean(), abs=6 if "ga" in method else 1)
+
+
+def test_bayer_gives_every_flat_grey_to_half_a_level():
+    levels = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    dots = bitmap(dithered(levels.repeat(16, 0).repeat(16, 1), method="bayer"))
+    assert np.abs(255 * blocks(np.asarray(dots), 16) - levels).max() <= 0.5
 
 
 def test_the_grid_sits_on_a_page():

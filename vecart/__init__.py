@@ -16,6 +16,7 @@ from vecart.styles.glass import glass
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
 from vecart.styles.poster import poster
+from vecart.styles.stipple import stipple
 from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ __all__ = [
     "halftone",
     "mosaic",
     "poster",
+    "stipple",
     "trace",
 ]
 

@@ -8,13 +8,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vecart.arrays import Bools, Bytes, Geometries
+from vecart.arrays import Bools, Bytes, Floats, Geometries
 from vecart.kinds import Value
 from vecart.paths import Paths
 from vecart.units import hex_colour, rgb
 
 # Only art is the drawing itself. Paper is the sheet; backing hides seams on screens.
 Role = Literal["art", "paper", "backing"]
+# What the shapes are, which tells a machine how to make them.
+Structure = Literal["dots", "discs", "line", "pieces", "stencil"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,8 @@ class Layer:
     _rgb: Bytes = field(repr=False)
     stroke_width: float | None = None
     role: Role = "art"
+    # For a laser, a halftone keeps its whole cells, and here the share of each that is ink.
+    _shares: Floats | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self._paths)
@@ -60,6 +64,8 @@ class Drawing:
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Value] = field(default_factory=dict, repr=False)
     report: Mapping[str, float] = field(default_factory=dict, repr=False)
+    _structure: Structure = field(default="pieces", repr=False)
+    _preview: "Drawing | None" = field(default=None, repr=False)
     _bitmap: Bitmap | None = field(default=None, repr=False)
     _transparent: bool = field(default=False, repr=False)
     _art_box: tuple[float, float, float, float] = field(default=(0, 0, 0, 0), repr=False)

@@ -86,7 +86,7 @@ class Choice(Kind):
     metavar = "NAME"
 
     def parse(self, value: object) -> str:
-        name = units.plain(_text(value)).replace("_", "-")
+        name = units.plain(str(value)).replace("_", "-")
         if name not in self.choices:
             raise ValueError(f"{value!r} is not one of {self.allowed()}")
         return name
@@ -131,6 +131,19 @@ class Colours(Kind):
         if not 1 <= len(names) <= self.most:
             raise ValueError(f"give 1 to {self.most} colors, with commas between them")
         return names
+
+
+@dataclass(frozen=True)
+class Commands(Kind):
+    """Lines of G-code, joined by semicolons."""
+
+    metavar = "GCODE"
+
+    def parse(self, value: object) -> str:
+        lines = [line.strip() for line in re.split(r"[;\r\n]", _text(value)) if line.strip()]
+        if not lines or not all(re.fullmatch(r"[A-Za-z][A-Za-z0-9 .=_+-]{0,69}", x) for x in lines):
+            raise ValueError(f"{value!r} is not G-code; write it like 'M3 S60; G4 P0.2'")
+        return ";".join(lines)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Where the artwork lies on the page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vecart.errors import OptionError
 from vecart.options import Common
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 
 
 # Set by a caller that knows the output's format, to refuse a page before the work is done.
-page_check: ContextVar[Callable[[float, float, float | None], None]] = ContextVar("page_check")
+page_check: ContextVar[Callable[[float, float, Mapping[str, Any]], None]] = ContextVar("page_check")
 
 
 def lay_out(aspect: float, common: Common) -> Layout:

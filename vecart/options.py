@@ -7,6 +7,7 @@ help. The command line, the settings file and the docs are all read from there.
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Annotated, NamedTuple, TypedDict, get_args, get_type_hints
 
 from vecart.errors import OptionError
@@ -14,6 +15,7 @@ from vecart.kinds import (
     Choice,
     Colour,
     Colours,
+    Commands,
     Kind,
     Length,
     Number,
@@ -28,11 +30,20 @@ from vecart.progress import Progress
 MOST_CELLS, MOST_CURVED_CELLS = 2_000_000, 100_000
 MOST_COLORS = 64
 _LONGEST_SIDE = 100_000
+_SIDE = Length("", 1, _LONGEST_SIDE)
 STRAIGHT_METHODS = ("fit", "ecvt", "ecvt-site", "cvt")
 _DOT_METHODS = (*STRAIGHT_METHODS, "weighted", "regions")
 
 Cells = Annotated[int, Whole("Number of cells.", 1, MOST_CELLS)]
 Panes = Annotated[int, Whole("Number of cells, before slivers are merged.", 1, 20_000)]
+DotCount = Annotated[
+    int | None, Whole("Number of cells. Unset: 8000, or what suits a laser.", 1, MOST_CELLS)
+]
+PointCount = Annotated[
+    int | None, Whole("Number of dots. Unset: 8000, or what the dot or pen needs.", 1, MOST_CELLS)
+]
+Dot = Annotated[str | float | None, Length("Diameter of a dot, or width of the tour.", 0.01, 1000)]
+Tour = Annotated[bool, Switch("Join the dots into one line that does not cross itself.")]
 DotMethod = Annotated[str, Choice("How cells are placed.", _DOT_METHODS)]
 TileMethod = Annotated[str, Choice("How cells are placed.", (*_DOT_METHODS, "weighted-classic"))]
 Lead = Annotated[str | float, Length("Width of the lead lines.", 0, 100)]
@@ -45,7 +56,7 @@ Detail = Annotated[
 Gamma = Annotated[float, Number("Above 1 lightens the mid-tones; below 1 darkens them.", 0.1, 10)]
 Contrast = Annotated[float, Number("Above 1 spreads tones from mid-grey; below 1 flattens.", 0, 10)]
 Invert = Annotated[bool, Switch("Make a negative.")]
-Inks = Annotated[str, Colour("Ink color. Ink lighter than the paper draws the highlights.")]
+Ink = Annotated[str, Colour("Ink color. Ink lighter than the paper draws the highlights.")]
 Paper = Annotated[str | None, Colour("Paper color, drawn on its own layer. Unset: white, undrawn.")]
 
 Colors = Annotated[
@@ -96,9 +107,7 @@ DitherMethod = Annotated[
 Score = Annotated[bool, Switch("Add the inverse halftone's PSNR to the report.")]
 
 
-class Common(TypedDict, total=False):
-    """Keyword arguments that every style takes."""
-
+class Size(TypedDict, total=False):
     width: Annotated[
         str | float | None,
         Length("Width of the artwork. With no size, its long side is 200mm.", 1, _LONGEST_SIDE),
@@ -111,30 +120,80 @@ class Common(TypedDict, total=False):
         str | None,
         PageSize(
             "Fit and center on a page: a4, letter, a3-landscape, 300x200mm.",
-            Length("", 1, _LONGEST_SIDE),
+            _SIDE,
         ),
     ]
     margin: Annotated[
         str | float | None,
         Length("Clear space around the artwork. Unset: 10mm on a page, else 0.", 0, _LONGEST_SIDE),
     ]
-    dpi: Annotated[
-        float | None, Number("Resolution of PNG output. Unset: 300, or 127 for dither.", 1, 10_000)
+    seed: Annotated[int | None, Whole("Another seed gives another arrangement.", 0, 2**32 - 1), 0]
+
+
+class Machine(TypedDict, total=False):
+    for_: Annotated[str, Choice("What the file is for.", ("print", "plotter", "laser")), "print"]
+    bed: Annotated[str | None, PageSize("Refuse a job larger than this: 300x200mm.", _SIDE)]
+    feed: Annotated[
+        float | None, Number("Speed in mm a minute. Unset: 3000, or 600 for a laser.", 1, 100_000)
     ]
-    seed: Annotated[int | None, Whole("Another seed gives another arrangement.", 0, 2**32 - 1)]
+    passes: Annotated[int, Whole("Times to run each stroke, in G-code and HPGL.", 1, 100), 1]
+
+
+class Plotter(TypedDict, total=False):
+    pen: Annotated[str | float, Length("Width of the pen's line.", 0.05, 50), "0.5mm"]
+    pens: Annotated[
+        str | Sequence[str] | None, Colours("Your pens, in order. Unset: one for each color.", 32)
+    ]
+    fill: Annotated[str, Choice("How areas are inked.", ("hatch", "spiral", "outline")), "hatch"]
+    pen_up: Annotated[str, Commands("G-code that lifts the pen."), "G0 Z3"]
+    pen_down: Annotated[str, Commands("G-code that lowers the pen."), "G1 Z0 F1000"]
+    pen_delay: Annotated[float, Number("Seconds to wait after each.", 0, 60), 0.15]
+
+
+class Laser(TypedDict, total=False):
+    kerf: Annotated[str | float, Length("Width that the beam removes.", 0, 10), "0mm"]
+    min_web: Annotated[str | float, Length("Least material between cuts.", 0.05, 100), "1mm"]
+    min_hole: Annotated[str | float, Length("Least width of a hole.", 0.05, 100), "0.6mm"]
+    holes: Annotated[str, Choice("What holes stand for.", ("dark", "light")), "dark"]
+    power: Annotated[float, Number("The S value in G-code.", 0, 100_000), 500]
+
+
+class Formats(TypedDict, total=False):
+    dpi: Annotated[float | None, Number("For PNG. Unset: 300, or 127 for dither.", 1, 10_000)]
+    svg_units: Annotated[
+        str, Choice("Millimetres, or this many units an inch.", ("mm", "72", "96")), "mm"
+    ]
+    dxf_version: Annotated[str, Choice("R12 is for old programs.", ("r2000", "r12")), "r2000"]
+
+
+class Common(Size, Machine, Plotter, Laser, Formats, total=False):
+    """Keyword arguments that every style takes."""
+
     settings: str | os.PathLike[str] | None
     progress: Progress | None
 
 
+_GROUPS = {
+    "Size and seed": Size,
+    "Machine": Machine,
+    "Plotter": Plotter,
+    "Laser": Laser,
+    "Formats": Formats,
+}
+
+
 class Option(NamedTuple):
+    """`group` is its heading in help, and is empty for a style's own options."""
+
     name: str
     kind: Kind
     default: Value | None
+    group: str = ""
 
     @property
     def key(self) -> str:
         """The name as flags and settings files spell it."""
-        return self.name.replace("_", "-")
+        return self.name.rstrip("_").replace("_", "-")
 
     def parse(self, value: object) -> Value:
         try:
@@ -145,18 +204,23 @@ class Option(NamedTuple):
 
 def options_of(style: Callable[..., object]) -> dict[str, Option]:
     """A style's own options, then the common ones."""
-    declared = [
-        (parameter.name, parameter.annotation, parameter.default)
-        for parameter in inspect.signature(style).parameters.values()
-    ]
-    declared += [
-        (name, hint, None) for name, hint in get_type_hints(Common, include_extras=True).items()
-    ]
-    return {
-        name: Option(name, kind, default)
-        for name, hint, default in declared
-        for kind in get_args(hint)
+    own = {
+        name: Option(name, kind, parameter.default)
+        for name, parameter in inspect.signature(style).parameters.items()
+        for kind in get_args(parameter.annotation)
         if isinstance(kind, Kind)
+    }
+    return own | common_options()
+
+
+@cache
+def common_options() -> dict[str, Option]:
+    """In these annotations, a default may follow the kind."""
+    return {
+        name: Option(name, notes[0], notes[1] if len(notes) > 1 else None, title)
+        for title, group in _GROUPS.items()
+        for name, hint in get_type_hints(group, include_extras=True).items()
+        for notes in [get_args(hint)[1:]]
     }
 
 

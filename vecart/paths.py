@@ -63,7 +63,7 @@ class Paths:
     def moved(self, scale: tuple[float, float], shift: tuple[float, float] = (0, 0)) -> Self:
         return replace(self, points=self.points * scale + shift)
 
-    def flattened(self, tolerance: float) -> Self:
+    def flattened(self, tolerance: float, keep_arcs: bool = False) -> Self:
         """The same shapes as polylines that stray no further than `tolerance`."""
         if not self.codes.any():
             return self
@@ -77,7 +77,7 @@ class Paths:
 
         pieces = np.ones(len(nodes), np.int64)
         pieces[cubics] += np.sqrt(0.75 * bend / tolerance).astype(np.int64)
-        pieces[arcs] += np.sqrt(1.25 * rise / tolerance).astype(np.int64)
+        pieces[arcs] += 1 if keep_arcs else np.sqrt(1.25 * rise / tolerance).astype(np.int64)
         offsets = offsets_of(pieces)
         flat = np.repeat(points[nodes], pieces, axis=0)
 
@@ -90,7 +90,9 @@ class Paths:
         step = chord * t * np.sinc(t * half / np.pi) / np.sinc(half / np.pi)
         step *= np.exp(1j * half * (t - 1))
         flat[slots] = start[owner] + np.column_stack([step.real, step.imag])
-        return self.of_lines(flat, offsets[np.searchsorted(nodes, self.rings)], self.shapes)
+        lines = self.of_lines(flat, offsets[np.searchsorted(nodes, self.rings)], self.shapes)
+        lines.codes[slots] = THROUGH if keep_arcs else NODE
+        return lines
 
     def ring_areas(self) -> Floats:
         """The signed area of each closed ring of lines."""

@@ -7,7 +7,7 @@ import click
 
 from vecart.cli.run import run_style
 from vecart.kinds import Number, Switch
-from vecart.options import Option, options_of
+from vecart.options import Option, common_options, options_of
 from vecart.styles import STYLES
 from vecart.writers import FORMATS
 
@@ -16,12 +16,17 @@ EXAMPLES = {
         "cat.jpg -o cat.svg",
         "cat.jpg -o poster.pdf --cells 30000 --detail --page a2",
         "cat.jpg -o night.svg --inks gold --paper midnightblue --width 12in",
+        "cat.jpg -o panel.dxf --for laser --holes light --kerf 0.2mm --width 40cm",
     ],
     "mosaic": ["cat.jpg -o cat.svg", "cat.jpg -o cat.png --cells 500 --detail 1"],
     "poster": ["face.jpg -o face.svg", "face.jpg -o print.pdf --levels 3 --colors 6 --page a3"],
     "dither": [
         "cat.jpg -o cat.png --width 100mm --dpi 254",
         "cat.jpg -o cat.png --method ga --score --json",
+    ],
+    "stipple": [
+        "cat.jpg -o cat.svg --points 20000",
+        "cat.jpg -o cat.gcode --tour --for plotter --pen 0.4mm",
     ],
     "glass": ["cat.jpg -o cat.svg", "cat.jpg -o window.pdf --width 60cm --lead 5mm --colors 8"],
     "trace": [
@@ -40,6 +45,20 @@ _OWN_FLAGS = {
 }
 
 
+class _GroupedCommand(click.Command):
+    """Lists the common options under their headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups = {option.name: option.group for option in common_options().values()}
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(groups.get(parameter.name or "", "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
 def command_for(style: str) -> click.Command:
     function = STYLES[style]
     output_help = f"File to write: .{', .'.join(FORMATS)}. '-' is SVG on standard output."
@@ -54,7 +73,7 @@ def command_for(style: str) -> click.Command:
         click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
     ]
     examples = "".join(f"\n  vecart {style} {example}" for example in EXAMPLES[style])
-    return click.Command(
+    return _GroupedCommand(
         style,
         callback=partial(run_style, style),
         params=parameters,
@@ -74,4 +93,4 @@ def _flag(option: Option) -> click.Option:
     if isinstance(kind, Number) and kind.bare is not None:
         metavar, bare = f"[{kind.metavar}]", str(kind.bare)
         return click.Option([flag], metavar=metavar, help=text, is_flag=False, flag_value=bare)
-    return click.Option([flag], metavar=kind.metavar, help=text)
+    return click.Option([flag, option.name], metavar=kind.metavar, help=text)

@@ -1,7 +1,7 @@
 """Progress on standard error: a bar on a terminal, and a line when kernels compile."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 
 from vecart.progress import COMPILING, Progress
@@ -24,6 +24,21 @@ def showing_progress(quiet: bool) -> Iterator[Progress]:
                 bar(stage, done)
 
         yield show
+
+
+def machine_facts(report: Mapping[str, float]) -> list[str]:
+    facts = []
+    if "drawn_mm" in report:
+        hours, minutes = divmod(max(1, round(report["estimated_seconds"] / 60)), 60)
+        facts.append(
+            f"Drawn {report['drawn_mm'] / 1000:.1f} m, travel {report['travel_mm'] / 1000:.1f} m, "
+            f"about {f'{hours} h ' if hours else ''}{minutes} min"
+        )
+    if "least_web_mm" in report:
+        facts.append(
+            "Least web {least_web_mm:.2f} mm, least hole {least_hole_mm:.2f} mm".format(**report)
+        )
+    return facts
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from vecart.cli.display import showing_progress
+from vecart.cli.display import machine_facts, showing_progress
 from vecart.errors import OptionError, OutputError, VecartWarning
 from vecart.files import check_target, write_whole
 from vecart.layout import page_check
@@ -126,4 +126,6 @@ def _closing_line(output: str, drawing: "Drawing", size: int) -> str:
     shapes = f"{drawing.shape_count:,} shape{'' if drawing.shape_count == 1 else 's'}"
     weight = f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
     width, height = (f"{round(side, 1):g}" for side in (drawing.width, drawing.height))
-    return f"Wrote {name}: {width} x {height} mm, {shapes}, {weight}"
+    return "\n".join(
+        [f"Wrote {name}: {width} x {height} mm, {shapes}, {weight}", *machine_facts(drawing.report)]
+    )

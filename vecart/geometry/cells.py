@@ -63,11 +63,16 @@ def shrunk(cells: Partition, shares: Floats) -> Geometries:
     centres = (sums - points[offsets_of(counts)[:-1]]) / (counts - 1)[:, None]
     others = np.flatnonzero(~cells.convex)
     centres[others] = shapely.get_coordinates(shapely.centroid(cells.polygons[others]))
-    points += (np.sqrt(shares) - 1)[owner, None] * (points - centres[owner])
-    dots: Geometries = shapely.set_coordinates(cells.polygons.copy(), points)
+    dots = scaled(cells.polygons, centres, np.sqrt(shares))
     escaped = others[~shapely.covers(cells.polygons[others], dots[others])]
     dots[escaped] = _inset(cells.polygons[escaped], shares[escaped])
     return dots
+
+
+def scaled(polygons: Geometries, centres: Floats, factors: Floats) -> Geometries:
+    points, owner = shapely.get_coordinates(polygons, return_index=True)
+    points += (factors - 1)[owner, None] * (points - centres[owner])
+    return shapely.set_coordinates(polygons.copy(), points)
 
 
 def grown(polygons: Geometries, distance: float, outline: shapely.Geometry) -> Geometries:

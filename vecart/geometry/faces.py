@@ -8,6 +8,8 @@ from vecart.geometry.arcs import with_arcs
 from vecart.paths import Paths
 
 _MOST_MERGES = 20
+# Borders nearer than this share of the whole are one border.
+_HAIR = 1e-5
 
 
 def faces_of(borders: Paths, width: float, height: float) -> Geometries:
@@ -34,9 +36,12 @@ def borders_of(polygons: Geometries) -> Paths:
 
 def _matched(polygons: Geometries) -> Geometries:
     """With the same vertices on both sides of each border, which clipping does not ensure."""
-    if len(polygons) == 0 or shapely.coverage_is_valid(polygons):
+    if len(polygons) == 0:
         return polygons
-    cleaned = shapely.coverage_clean(polygons)
+    hair = _HAIR * float(np.ptp(shapely.total_bounds(polygons)))
+    if shapely.coverage_is_valid(polygons, gap_width=hair):
+        return polygons
+    cleaned = shapely.coverage_clean(polygons, gap_width=hair, snapping_distance=hair)
     return cleaned[~shapely.is_empty(cleaned)]
 
 

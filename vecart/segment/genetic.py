@@ -75,8 +75,9 @@ def picture_cost(grey: Pixels, dots: Bytes, cost: Cost) -> float:
     genes = np.repeat(bits[:, None], _POPULATION, 1).astype(np.uint16)
     costs = np.empty(genes.shape, np.float32)
     _generation(
-        0, len(genes), genes, _goals(255 * grey), _surroundings(dots, cost.blur), _tables(cost.blur),
-        np.array(cost.weights, np.float32), np.ones(len(genes), np.uint64), costs,
+        0, len(genes), genes, _goals(255 * grey), _surroundings(dots, cost.blur),
+        _tables(cost.blur), np.array(cost.weights, np.float32),
+        np.ones(len(genes), np.uint64), costs,
     )  # fmt: skip
     return float(costs[:, 0].sum())
 

@@ -8,6 +8,7 @@ from vecart.styles.glass import glass
 from vecart.styles.halftone import halftone
 from vecart.styles.mosaic import mosaic
 from vecart.styles.poster import poster
+from vecart.styles.stipple import stipple
 from vecart.styles.trace import trace
 
 if TYPE_CHECKING:
@@ -20,4 +21,5 @@ STYLES: dict[str, Callable[..., "Drawing"]] = {
     "trace": trace,
     "poster": poster,
     "dither": dither,
+    "stipple": stipple,
 }

@@ -1,4 +1,4 @@
-"""What every style does around its own work: check options, report progress, and warn."""
+"""What every style does around its own work: check options, fit the machine, and warn."""
 
 import warnings
 from collections.abc import Callable
@@ -30,9 +30,14 @@ def style(function: _Style) -> _Style:
         defaults = checked(options, {key: option.default for key, option in options.items()})
         values = defaults | stored | checked(options, given)
         with reporting_to(progress):
-            drawing = function(picture, **values)
+            drawing = replace(function(picture, **values), settings=values)
+            if values["for_"] != "print":
+                from vecart.machine import prepared
+                from vecart.spec import Spec
+
+                drawing = prepared(drawing, Spec.of(values))
         for note in drawing.notes:
             warnings.warn(note, VecartWarning, stacklevel=2)
-        return replace(drawing, settings=values)
+        return drawing
 
     return cast(_Style, run)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from vecart import options
 from vecart.styles.base import style
+from vecart.units import MM_PER_INCH
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing
@@ -27,7 +28,8 @@ def dither(
 ) -> "Drawing":
     """Make a two-level picture on a grid of dots, for engraving and one-ink printing.
 
-    The grid follows the size and --dpi (127 unless given). PNG output is that grid exactly.
+    The grid follows the size and --dpi (unless given, 127, or a pen's width).
+    PNG output is that grid exactly.
     """
     from vecart.drawing import Bitmap, Layer, paint
     from vecart.geometry.runs import rectangles_of
@@ -37,7 +39,9 @@ def dither(
     from vecart.styles.job import Job
 
     job = Job(picture, common, _ENOUGH_PIXELS)
-    dpi = common.get("dpi") or _DEFAULT_DPI
+    dpi = common.get("dpi") or (
+        MM_PER_INCH / job.spec.pen if job.spec.target == "plotter" else _DEFAULT_DPI
+    )
     columns, rows = job.on_grid(dpi)
     alpha = job.picture.alpha
     opacity = None if alpha is None else tones.unit_scale(alpha)

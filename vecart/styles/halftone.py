@@ -9,16 +9,18 @@ if TYPE_CHECKING:
     from vecart.drawing import Drawing
     from vecart.picture import Source
 
+_USUAL_CELLS = 8000
+
 
 @style
 def halftone(
     picture: "Source",
     *,
-    cells: options.Cells = 8000,
+    cells: options.DotCount = None,
     method: options.DotMethod = "fit",
     detail: options.Detail = 0.0,
     alpha: options.Alpha = 0.01,
-    inks: options.Inks = "black",
+    inks: options.Ink = "black",
     paper: options.Paper = None,
     gamma: options.Gamma = 1.0,
     contrast: options.Contrast = 1.0,
@@ -34,12 +36,19 @@ def halftone(
     from vecart.styles.dots import dot_layers
     from vecart.styles.job import Job
 
-    highlights = tones.draws_highlights(inks, paper)
-    placing = Placing(cells, method, DOTS, detail, common.get("seed") or 0, alpha)
+    placing = Placing(cells or _USUAL_CELLS, method, DOTS, detail, common.get("seed") or 0, alpha)
     job = Job(picture, common, division.pixels_for(placing))
+    highlights = job.draws_highlights(inks, paper)
+    if job.spec.target == "laser":
+        from vecart.machine.holes import cell_count
+
+        area = job.layout.width * job.layout.height / (1 + detail)
+        placing = placing._replace(cells=cell_count(cells, _USUAL_CELLS, area, job.spec))
     coverage, opacity = job.picture.coverage_and_opacity()
     image = tones.adjusted(job.picture, gamma, contrast, invert)
     parts, shares, _ = division.divide(
         tones.ink_shares(image, opacity, highlights), coverage, placing
     )
-    return job.drawing(dot_layers("ink", inks, parts, shares[:, 0]), paper)
+    return job.drawing(
+        dot_layers("ink", inks, parts, shares[:, 0], job.spec.target), paper, structure="dots"
+    )

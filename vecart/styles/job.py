@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from vecart.drawing import Drawing, Layer, paint
+from vecart.drawing import Drawing, Layer, Structure, paint
 from vecart.errors import OptionError
 from vecart.layout import Layout, lay_out, page_check
 from vecart.options import Common
 from vecart.paths import Paths
 from vecart.picture import Source, read_picture
 from vecart.progress import report
+from vecart.spec import Spec
+from vecart.styles import tones
 from vecart.units import MM_PER_INCH, millimetres
 
 _MOST_DOTS = 40_000_000
@@ -24,9 +26,21 @@ class Job:
         self.picture = read_picture(source, enough_pixels)
         self.layout = lay_out(self.picture.aspect, common)
         if check := page_check.get(None):
-            check(self.layout.page_width, self.layout.page_height, common.get("dpi"))
+            check(self.layout.page_width, self.layout.page_height, common)
+        self.spec = Spec.of(common)
+        self.spec.check_bed(self.layout.page_width, self.layout.page_height)
         self._on_page = bool(common.get("page"))
         self.seed = common.get("seed") or 0
+
+    def draws_highlights(self, ink: str, paper: str | None) -> bool:
+        if self.spec.target == "laser":
+            return self.spec.holes == "light"
+        return tones.draws_highlights(ink, paper)
+
+    def layers_of(self, layout: str) -> tuple[str, Structure]:
+        """How to lay out flat colours, and what they then are. A machine would run hidden parts."""
+        structure: Structure = "pieces" if layout == "cutout" else "stencil"
+        return layout if self.spec.target == "print" else "cutout", structure
 
     def on_grid(self, dpi: float) -> tuple[int, int]:
         """Round the artwork to whole dots, and give its columns and rows."""
@@ -50,7 +64,12 @@ class Job:
         return millimetres(length) * self.picture.width / self.layout.width
 
     def drawing(
-        self, layers: Iterable[Layer], paper: str | None, size: complex = 0, clear: bool = False
+        self,
+        layers: Iterable[Layer],
+        paper: str | None,
+        size: complex = 0,
+        clear: bool = False,
+        structure: Structure = "pieces",
     ) -> Drawing:
         """From layers in the picture's pixels, or on a grid of `size`, as width + i height.
 
@@ -77,6 +96,7 @@ class Job:
             title=picture.path.stem if picture.path else "",
             notes=picture.notes,
             _transparent=(clear or picture.alpha is not None) and not paper,
+            _structure=structure,
             _art_box=layout[2:],
             _source=picture.path,
         )

@@ -63,5 +63,6 @@ def poster(
     )
     art = inks.artwork_of(found, coverage, side**2)
     lightest = int(found.colours.sum(1).argmax())
+    layout, structure = job.layers_of(layout)
     layers = colour_layers(art, layout, background, lightest)
-    return job.drawing(layers, None, art.size, clear=background != "keep")
+    return job.drawing(layers, None, art.size, background != "keep", structure)

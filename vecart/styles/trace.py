@@ -33,5 +33,6 @@ def trace(
     job = Job(picture, common, flatart.ENOUGH_PIXELS)
     how = flatart.Tracing(colors, cast(str | None, palette), flatten, tolerance, job.seed)
     art = flatart.recover(paints.planes_of(job.picture, in_colour=bool(palette)), how)
+    layout, structure = job.layers_of(layout)
     layers = colour_layers(art, layout, background)
-    return job.drawing(layers, None, art.size, clear=background != "keep")
+    return job.drawing(layers, None, art.size, background != "keep", structure)

@@ -1,10 +1,10 @@
 """One writer a format, found by suffix."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import PurePath
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from vecart.errors import OptionError
 from vecart.text import printable
@@ -16,7 +16,15 @@ if TYPE_CHECKING:
 Writer = Callable[["Drawing"], bytes]
 
 # Modules are named, not imported, so that a missing library fails only its own formats.
-FORMATS = {"svg": "svg", "pdf": "cairo", "eps": "cairo", "png": "png"}
+FORMATS = {
+    "svg": "svg",
+    "pdf": "cairo",
+    "eps": "cairo",
+    "png": "png",
+    "dxf": "dxf",
+    "gcode": "gcode",
+    "hpgl": "hpgl",
+}
 
 LONGEST_PDF_SIDE = 5080
 _DEFAULT_DPI = 300.0
@@ -34,14 +42,20 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def check_page(format: str, width: float, height: float, dpi: float | None) -> None:
-    """Raises OptionError for a page that the format cannot hold."""
+def check_page(format: str, width: float, height: float, settings: Mapping[str, Any]) -> None:
+    """Raises OptionError for a job that the format cannot hold."""
+    check_machine(format, settings.get("for_", "print"))
     if format == "png":
-        png_size(width, height, dpi)
+        png_size(width, height, settings.get("dpi"))
     if format == "pdf" and max(width, height) > LONGEST_PDF_SIDE:
         raise OptionError(
             f"A PDF page can be at most {LONGEST_PDF_SIDE} mm long. Use a smaller size, or SVG."
         )
+
+
+def check_machine(format: str, target: str) -> None:
+    if format in ("gcode", "hpgl") and target == "print":
+        raise OptionError(f"A .{format} file drives a machine. Add --for plotter or --for laser.")
 
 
 def png_size(width: float, height: float, dpi: float | None) -> tuple[int, int, float]:

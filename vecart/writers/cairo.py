@@ -1,12 +1,11 @@
 """PDF, EPS and PNG, drawn from the SVG by cairosvg."""
 
-
 from PIL import Image
 
 from vecart.drawing import Drawing
 from vecart.errors import OutputError
 from vecart.writers import check_page
-from vecart.writers.svg import write_svg
+from vecart.writers.svg import svg_in
 
 try:
     import cairosvg
@@ -18,17 +17,17 @@ except OSError as error:
 
 
 def write_pdf(drawing: Drawing) -> bytes:
-    check_page("pdf", drawing.width, drawing.height, None)
-    return bytes(cairosvg.svg2pdf(write_svg(drawing)))
+    check_page("pdf", drawing.width, drawing.height, {})
+    return bytes(cairosvg.svg2pdf(svg_in(drawing, "mm")))
 
 
 def write_eps(drawing: Drawing) -> bytes:
-    return bytes(cairosvg.svg2eps(write_svg(drawing)))
+    return bytes(cairosvg.svg2eps(svg_in(drawing, "mm")))
 
 
 def rendered(drawing: Drawing, width: int, height: int) -> Image.Image:
     # Stretched by under a pixel, so that rounding leaves no pale line along one side.
-    svg = write_svg(drawing).replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
+    svg = svg_in(drawing, "mm").replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
     tree = cairosvg.parser.Tree(bytestring=svg)
     surface = cairosvg.surface.PNGSurface(
         tree, None, 96, output_width=width, output_height=height,

@@ -1,4 +1,4 @@
-"""PNG: a dithered drawing's own grid, or any other drawing as cairo renders it."""
+"""PNG: a dithered drawing's own grid, what a machine will make, or the drawing itself."""
 
 import io
 
@@ -20,7 +20,7 @@ def write_png(drawing: Drawing) -> bytes:
     else:
         from vecart.writers.cairo import rendered
 
-        image = rendered(drawing, width, height)
+        image = rendered(drawing._preview or drawing, width, height)
     file = io.BytesIO()
     image.save(file, "PNG", dpi=(dpi, dpi))
     return file.getvalue()

@@ -1,6 +1,7 @@
 """SVG at true size, with a named layer a group and no transforms."""
 
 import re
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ from vecart.arrays import Ints
 from vecart.drawing import Drawing, Layer
 from vecart.paths import NODE
 from vecart.text import printable
-from vecart.units import hex_colour
+from vecart.units import MM_PER_INCH, hex_colour
 from vecart.writers.pathdata import decimal, path_data
 
 _INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
@@ -22,17 +23,29 @@ _POINTS_IN_LARGE_FILE = 500_000
 
 
 def write_svg(drawing: Drawing) -> bytes:
-    places = _decimal_places(drawing)
-    width, height = (decimal(side, max(places, 4)) for side in (drawing.width, drawing.height))
+    return svg_in(drawing, str(drawing.settings.get("svg_units", "mm")))
+
+
+def svg_in(drawing: Drawing, units: str) -> bytes:
+    """The size is in millimetres whatever the units, so readers that obey it are right too."""
+    places, scale = _decimal_places(drawing), 1.0 if units == "mm" else int(units) / MM_PER_INCH
+    width, height, across, down = (
+        decimal(zoom * side, max(places, 4))
+        for zoom in (1, scale)
+        for side in (drawing.width, drawing.height)
+    )
     # The validator is off because it needs hundreds of megabytes for a long path.
     document = svgwrite.Drawing(size=(f"{width}mm", f"{height}mm"), debug=False)
-    document.update({"viewBox": f"0 0 {width} {height}", "xmlns:inkscape": _INKSCAPE})
+    document.update({"viewBox": f"0 0 {across} {down}", "xmlns:inkscape": _INKSCAPE})
     document.elements.clear()
     if drawing.title:
         document.set_desc(title=printable(drawing.title))
     large = sum(len(layer._paths.points) for layer in drawing.layers) > _POINTS_IN_LARGE_FILE
     chunk = _POINTS_PER_PATH_IF_LARGE if large else _POINTS_PER_PATH
     for number, layer in enumerate(drawing.layers, 1):
+        if scale != 1:
+            stroke = layer.stroke_width and layer.stroke_width * scale
+            layer = replace(layer, _paths=layer._paths.moved((scale, scale)), stroke_width=stroke)
         document.add(_group(document, layer, number, places, chunk))
     root = document.get_xml()
     ElementTree.indent(root, "")
@@ -76,6 +89,8 @@ def _decimal_places(drawing: Drawing) -> int:
     """Enough for 1/10,000 of the page and 1/50 of a typical segment."""
     step = max(drawing.width, drawing.height) / 10_000
     step = min(step, min(drawing.width, drawing.height) / 100)
+    if drawing.settings.get("for_") == "laser":
+        step = min(step, 0.001)
     for layer in drawing.layers:
         nodes = layer._paths.points[layer._paths.codes == NODE][:100_000]
         lengths = np.hypot(*np.diff(nodes, axis=0).T)

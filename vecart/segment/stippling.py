@@ -1,0 +1,35 @@
+"""Weighted Voronoi stippling (Secord): Lloyd's relaxation on exact integrals."""
+
+import numpy as np
+
+from vecart.arrays import Floats, Pixels
+from vecart.progress import steps
+from vecart.segment.integrals import row_sums
+from vecart.segment.measures import measure
+from vecart.segment.raster import with_pixels
+from vecart.segment.scatter import scatter
+from vecart.segment.voronoi import voronoi
+
+_ROUNDS, _OVERSHOOT = 16, 1.6
+_PIXELS_PER_POINT = 24
+
+
+def stipples(density: Pixels, count: int, seed: int) -> Floats:
+    """(count, 2) points in the pixels of a one-channel image, as dense as it says."""
+    work = np.maximum(with_pixels(density, min(_PIXELS_PER_POINT * count + 4096, 30_000_000)), 0)
+    _, height, width = work.shape
+    sites = scatter(work[0] + np.float32(1e-9), count, width, height, seed)
+    # In the plane, points settle to the square root of the weight that moves them.
+    weight = (work[0] / max(float(work.max()), 1e-9)) ** 2
+    x, y = ((np.arange(side, dtype=np.float32) + 0.5) / side for side in (width, height))
+    moments = np.stack([weight, weight * x, weight * y[:, None]])
+    sums, diagram, size = row_sums(moments), None, np.array([width, height])
+    for step in steps("placing points", _ROUNDS):
+        diagram = voronoi(sites, width, height, diagram)
+        means = measure(diagram, moments, sums).mean
+        centroids = np.where(
+            means[:, :1] > 1e-9, size * means[:, 1:] / (means[:, :1] + 1e-30), sites
+        )
+        stride = _OVERSHOOT if step < _ROUNDS - 3 else 1.0
+        sites = np.clip(sites + stride * (centroids - sites), 1e-3, size - 1e-3)
+    return sites * np.array(density.shape[:0:-1]) / size

@@ -1,0 +1,58 @@
+"""DXF in millimetres: a polyline a ring, with true arcs, through ezdxf."""
+
+import io
+import re
+from itertools import pairwise
+
+import numpy as np
+from ezdxf import colors, units
+from ezdxf.filemanagement import new
+
+from vecart.arrays import owners_of
+from vecart.drawing import Drawing, Layer
+from vecart.paths import THROUGH, half_turns
+from vecart.text import printable
+from vecart.writers.strokes import CHORD_ERROR
+
+_BLACK_OR_WHITE = 7
+
+
+def write_dxf(drawing: Drawing) -> bytes:
+    is_r12 = drawing.settings.get("dxf_version") == "r12"
+    document = new("R12", units=0) if is_r12 else new("R2000", units=units.MM)
+    space = document.modelspace()
+    add = space.add_polyline2d if is_r12 else space.add_lwpolyline
+    for layer in drawing.layers:
+        if layer.role != "art":
+            continue
+        forbidden = r"[^A-Za-z0-9_-]+" if is_r12 else r"[<>/\\\":;?*|=,`]"
+        name = re.sub(forbidden, "_", printable(layer.name))[: 31 if is_r12 else 255]
+        if name not in document.layers:
+            document.layers.add(name, color=_colour_index(layer))
+        paths = layer._paths.flattened(CHORD_ERROR, keep_arcs=True).moved(
+            (1, -1), (0, drawing.height)
+        )
+        middles = np.flatnonzero(paths.codes == THROUGH)
+        bulges = np.zeros(len(paths.points))
+        bulges[middles - 1] = np.tan(
+            half_turns(*(paths.points[middles + k] for k in (-1, 0, 1))) / 2
+        )
+        rows = np.column_stack([paths.points.round(5), bulges.round(9)])[paths.codes != THROUGH]
+        starts = np.searchsorted(
+            owners_of(paths.rings)[paths.codes != THROUGH], np.arange(len(paths.rings))
+        )
+        for start, stop in pairwise(starts.tolist()):
+            ring = rows[start:stop].tolist()
+            closed = len(ring) > 2 and ring[0][:2] == ring[-1][:2]
+            add(ring[: len(ring) - closed], "xyb", close=closed, dxfattribs={"layer": name})
+    text = io.StringIO()
+    document.write(text)
+    return document.encode(text.getvalue())
+
+
+def _colour_index(layer: Layer) -> int:
+    """These versions have only AutoCAD's 255 colours."""
+    if len(layer._rgb) != 1 or not layer._rgb.any():
+        return _BLACK_OR_WHITE
+    table = np.array([colors.aci2rgb(index) for index in range(1, 256)])
+    return 1 + int(np.abs(table - layer._rgb).sum(1).argmin())
