@@ -47,8 +47,9 @@ def test_a_terminal_gets_a_progress_bar(cat):
     assert b"placing cells" in shown
 
 
-def test_without_libcairo_svg_works_and_eps_names_the_cure(cat):
+def test_without_libcairo_only_png_fails_and_names_the_cure(cat):
     cat.with_name("cairocffi.py").write_text("raise OSError('no library called cairo')")
-    assert run_cli("halftone", cat, "-o", "cat.svg", "--cells", 9).returncode == 0
-    done = run_cli("halftone", cat, "-o", "cat.eps")
+    for name in ("cat.svg", "cat.pdf", "cat.eps"):
+        assert run_cli("mosaic", cat, "-o", name, "--cells", 9).returncode == 0
+    done = run_cli("halftone", cat, "-o", "dots.png")
     assert (done.returncode, b"libcairo2" in done.stderr) == (1, True)

@@ -38,7 +38,7 @@ def test_svg_has_true_size_named_layers_and_no_transforms(poster):
     ]
     assert [(g.get(f"{INKSCAPE}groupmode"), g.get(f"{INKSCAPE}label")) for g in root] == [
         ("layer", "paper"),
-        ("layer", "ink"),
+        ("layer", "navy"),
     ]
     assert not any("transform" in element.attrib for element in root.iter())
 
@@ -90,14 +90,12 @@ def test_a_file_over_ten_megabytes_opens_in_libxml2(tmp_path):
     subprocess.run(["xmllint", "--noout", tmp_path / "large.svg"], check=True)
 
 
-@needs_cairo
 def test_pdfium_finds_the_page_size_and_the_picture(poster):
     (page,) = pypdfium2.PdfDocument(poster.to_bytes("pdf"))
     assert np.multiply(page.get_size(), 25.4 / 72) == pytest.approx([297, 210], abs=0.01)
     assert_shows(poster, page.render(scale=3).to_pil())
 
 
-@needs_cairo
 @needs("gs")
 def test_ghostscript_reads_the_eps(poster):
     command = "gs -q -dEPSCrop -dGraphicsAlphaBits=4 -r600 -sDEVICE=ppmraw -o - -"

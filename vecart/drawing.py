@@ -1,20 +1,24 @@
 """The result of every style, and the input of every writer."""
 
 import os
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vecart.arrays import Bools, Bytes, Floats, Geometries
+from vecart.arrays import Bools, Bytes, Floats, Geometries, Ints
+from vecart.errors import VecartWarning
+from vecart.inks import Ink
 from vecart.kinds import Value
 from vecart.paths import Paths
 from vecart.units import hex_colour, rgb
 
-# Only art is the drawing itself. Paper is the sheet; backing hides seams on screens.
-Role = Literal["art", "paper", "backing"]
+# Only art is the drawing itself. Paper is the sheet; backing hides seams on screens;
+# marks are for the printer.
+Role = Literal["art", "paper", "backing", "marks"]
 # What the shapes are, which tells a machine how to make them.
 Structure = Literal["dots", "discs", "line", "pieces", "stencil"]
 
@@ -30,6 +34,7 @@ class Layer:
     role: Role = "art"
     # For a laser, a halftone keeps its whole cells, and here the share of each that is ink.
     _shares: Floats | None = field(default=None, repr=False)
+    _ink: Ink | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self._paths)
@@ -39,11 +44,31 @@ class Layer:
         """The colour of each shape, as `#rrggbb`."""
         return [hex_colour(*row) for row in np.broadcast_to(self._rgb, (len(self), 3)).tolist()]
 
+    @property
+    def _overprints(self) -> bool:
+        return bool(self._ink and self._ink.overprints)
+
+    def _take(self, chosen: Ints) -> "Layer":
+        colours = self._rgb if len(self._rgb) == 1 else self._rgb[chosen]
+        return replace(self, _paths=self._paths.take(chosen), _rgb=colours)
+
+    def _shifted(self, right: float, down: float) -> "Layer":
+        return replace(self, _paths=self._paths.moved((1, 1), (right, down)))
+
     def to_shapely(self, tolerance: float = 0.01) -> Geometries:
         """One geometry a shape, in millimetres, with curves flattened to `tolerance`."""
         if self.stroke_width is None:
             return self._paths.polygons(tolerance)
         return self._paths.lines(tolerance)
+
+
+class Caption(NamedTuple):
+    """A line of text beside the artwork. Its baseline starts at (x, y)."""
+
+    text: str
+    x: float
+    y: float
+    size: float
 
 
 class Bitmap(NamedTuple):
@@ -69,6 +94,10 @@ class Drawing:
     _bitmap: Bitmap | None = field(default=None, repr=False)
     _transparent: bool = field(default=False, repr=False)
     _art_box: tuple[float, float, float, float] = field(default=(0, 0, 0, 0), repr=False)
+    _profile: bytes | None = field(default=None, repr=False)
+    # How far inside the page the trim box and the bleed box lie.
+    _insets: tuple[float, float] = field(default=(0, 0), repr=False)
+    _captions: tuple[Caption, ...] = field(default=(), repr=False)
     _source: Path | None = field(default=None, repr=False)
 
     @property
@@ -77,21 +106,31 @@ class Drawing:
 
     def to_bytes(self, format: str = "svg") -> bytes:
         """The whole file, in the format with this suffix."""
-        from vecart.writers import writer_for
+        from vecart.writers import written
 
-        return writer_for(format)(self)
+        return written(self, format)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the format that the suffix names. The file appears whole or not at all."""
-        from vecart.files import check_target, write_whole
-        from vecart.writers import format_of
+        """Write the format that the suffix names, and any plates beside it.
 
-        format = format_of(path)
-        check_target(path, self._source)
-        write_whole(path, self.to_bytes(format))
+        Each file appears whole or not at all.
+        """
+        from vecart.files import write_whole
+        from vecart.writers import cautions, files_for, format_of
+
+        for target, content in files_for(self, path).items():
+            write_whole(target, content)
+        for caution in cautions(self, format_of(path)):
+            warnings.warn(caution, VecartWarning, stacklevel=2)
 
     def _repr_svg_(self) -> str:
-        return self.to_bytes().decode().partition("\n")[2]
+        from vecart.writers.svg import write_svg
+
+        return write_svg(self).decode().partition("\n")[2]
+
+
+def ink_layer(ink: Ink, paths: Paths, stroke_width: float | None = None) -> Layer:
+    return Layer(ink.name, paths, paint(ink.colour), stroke_width, _ink=ink)
 
 
 def paint(colour: str) -> Bytes:

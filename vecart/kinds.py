@@ -1,6 +1,7 @@
 """The kinds of option. Each checks a value, typed or given in Python, and makes it canonical."""
 
 import numbers
+import os
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from difflib import get_close_matches
 from typing import ClassVar
 
 from vecart import units
+from vecart.inks import CMYK
+from vecart.text import printable
 
 Value = bool | int | float | str
 
@@ -64,6 +67,16 @@ class Whole(Number):
         if amount != int(amount):
             raise ValueError(f"{value} is not a whole number")
         return int(amount)
+
+
+@dataclass(frozen=True)
+class Percent(Number):
+    metavar = "PERCENT"
+
+    def parse(self, value: object) -> float:
+        return super().parse(
+            units.plain(value).removesuffix("%") if isinstance(value, str) else value
+        )
 
 
 @dataclass(frozen=True)
@@ -131,6 +144,49 @@ class Colours(Kind):
         if not 1 <= len(names) <= self.most:
             raise ValueError(f"give 1 to {self.most} colors, with commas between them")
         return names
+
+
+@dataclass(frozen=True)
+class Inks(Colours):
+    """`cmyk`, or colours. Each keeps its name: the one before an equals sign, or its own."""
+
+    metavar = "INKS"
+
+    def parse(self, value: object) -> str:
+        entries = self._names(value)
+        if [units.plain(entry) for entry in entries] == [CMYK]:
+            return CMYK
+        inks = dict(map(self._named, entries))
+        if len({name.casefold() for name in inks}) < len(entries):
+            raise ValueError("two inks have one name; give each its own")
+        return ",".join(name if name == ink else f"{name}={ink}" for name, ink in inks.items())
+
+    @staticmethod
+    def _named(entry: str) -> tuple[str, str]:
+        name, _, typed = entry.rpartition("=")
+        colour, name = units.hex_colour(*units.rgb(typed)), name.strip()
+        if not name:
+            word = units.plain(typed).replace(" ", "")
+            return (word, word) if re.fullmatch("[a-z]*[g-z][a-z]*", word) else (colour, colour)
+        # PDF reserves two names, and limits the rest to 127 bytes.
+        if re.search("[,;=(]", name) or name in ("All", "None") or len(name) > 30:
+            raise ValueError(
+                f"{name!r} cannot name an ink; use up to 30 letters, like Teal=#008080"
+            )
+        return printable(name), colour
+
+
+@dataclass(frozen=True)
+class File(Kind):
+    """Canonically, an absolute path."""
+
+    metavar = "FILE"
+
+    def parse(self, value: object) -> str:
+        path = os.fsdecode(value) if isinstance(value, os.PathLike) else _text(value)
+        if not path or "\0" in path:
+            raise ValueError(f"{path!r} is not the name of a file")
+        return os.path.abspath(path)
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,13 @@ from vecart.kinds import (
     Colour,
     Colours,
     Commands,
+    File,
+    Inks,
     Kind,
     Length,
     Number,
     PageSize,
+    Percent,
     Switch,
     Value,
     Whole,
@@ -37,10 +40,11 @@ _DOT_METHODS = (*STRAIGHT_METHODS, "weighted", "regions")
 Cells = Annotated[int, Whole("Number of cells.", 1, MOST_CELLS)]
 Panes = Annotated[int, Whole("Number of cells, before slivers are merged.", 1, 20_000)]
 DotCount = Annotated[
-    int | None, Whole("Number of cells. Unset: 8000, or what suits a laser.", 1, MOST_CELLS)
+    int | None, Whole("Number of cells an ink. Unset: 8000, or what suits a laser.", 1, MOST_CELLS)
 ]
 PointCount = Annotated[
-    int | None, Whole("Number of dots. Unset: 8000, or what the dot or pen needs.", 1, MOST_CELLS)
+    int | None,
+    Whole("Number of dots an ink. Unset: 8000, or what the dot or pen needs.", 1, MOST_CELLS),
 ]
 Dot = Annotated[str | float | None, Length("Diameter of a dot, or width of the tour.", 0.01, 1000)]
 Tour = Annotated[bool, Switch("Join the dots into one line that does not cross itself.")]
@@ -56,7 +60,22 @@ Detail = Annotated[
 Gamma = Annotated[float, Number("Above 1 lightens the mid-tones; below 1 darkens them.", 0.1, 10)]
 Contrast = Annotated[float, Number("Above 1 spreads tones from mid-grey; below 1 flattens.", 0, 10)]
 Invert = Annotated[bool, Switch("Make a negative.")]
-Ink = Annotated[str, Colour("Ink color. Ink lighter than the paper draws the highlights.")]
+InkList = Annotated[
+    str | Sequence[str],
+    Inks("One color, cmyk, or up to six to overprint: navy,gold or Pink=#ff48b0,Blue=#0078bf.", 6),
+]
+Black = Annotated[
+    float | None, Number("For cmyk: 1 prints every grey in black, 0 none. Unset: 1.", 0, 1)
+]
+InkLimit = Annotated[
+    float | None, Percent("Most ink at one place, summed over inks. Unset: 300.", 10, 600)
+]
+Profile = Annotated[
+    str | os.PathLike[str] | None, File("For cmyk: separate through the press's ICC profile.")
+]
+DotGain = Annotated[float, Percent("How much a 50% dot grows on the press; made up for.", 0, 40)]
+Linear = Annotated[bool, Switch("Match tone in linear light, as the eye mixes distant dots.")]
+MinDot = Annotated[str | float, Length("Diameter of the least dot that prints.", 0, 100)]
 Paper = Annotated[str | None, Colour("Paper color, drawn on its own layer. Unset: white, undrawn.")]
 
 Colors = Annotated[
@@ -130,6 +149,16 @@ class Size(TypedDict, total=False):
     seed: Annotated[int | None, Whole("Another seed gives another arrangement.", 0, 2**32 - 1), 0]
 
 
+class Print(TypedDict, total=False):
+    bleed: Annotated[str | float, Length("Run the art on past the page's edge.", 0, 100), "0mm"]
+    crop_marks: Annotated[bool, Switch("Add crop and registration marks."), False]
+    plates: Annotated[bool, Switch("Also write a black file for each ink: OUT-1-INK.pdf."), False]
+    tile: Annotated[
+        str | None, PageSize("Spread a PDF over sheets of this size.", Length("", 50, 5000))
+    ]
+    overlap: Annotated[str | float, Length("How far tiles overlap.", 0, 100), "10mm"]
+
+
 class Machine(TypedDict, total=False):
     for_: Annotated[str, Choice("What the file is for.", ("print", "plotter", "laser")), "print"]
     bed: Annotated[str | None, PageSize("Refuse a job larger than this: 300x200mm.", _SIDE)]
@@ -166,7 +195,7 @@ class Formats(TypedDict, total=False):
     dxf_version: Annotated[str, Choice("R12 is for old programs.", ("r2000", "r12")), "r2000"]
 
 
-class Common(Size, Machine, Plotter, Laser, Formats, total=False):
+class Common(Size, Print, Machine, Plotter, Laser, Formats, total=False):
     """Keyword arguments that every style takes."""
 
     settings: str | os.PathLike[str] | None
@@ -175,6 +204,7 @@ class Common(Size, Machine, Plotter, Laser, Formats, total=False):
 
 _GROUPS = {
     "Size and seed": Size,
+    "Print": Print,
     "Machine": Machine,
     "Plotter": Plotter,
     "Laser": Laser,

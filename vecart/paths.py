@@ -94,6 +94,36 @@ class Paths:
         lines.codes[slots] = THROUGH if keep_arcs else NODE
         return lines
 
+    def without_arcs(self) -> Self:
+        """Each arc as two cubics."""
+        is_middle = self.codes == THROUGH
+        if not is_middle.any():
+            return self
+        places = offsets_of(np.where(is_middle, 5, 1))
+        points = self.points[owners_of(places)] @ np.array([1, 1j])
+        codes, middles = self.codes[owners_of(places)], np.flatnonzero(is_middle)
+        half = half_turns(*(self.points[middles + step] for step in (-1, 0, 1)))
+        slots = places[middles]
+        for first in (slots - 1, slots + 2):
+            handle = (points[first + 3] - points[first]) / (3 * np.cos(half / 4) ** 2)
+            points[first + 1] = points[first] + handle * np.exp(-0.5j * half)
+            points[first + 2] = points[first + 3] - handle * np.exp(0.5j * half)
+            codes[first + 1], codes[first + 2], codes[first + 3] = CONTROL, CONTROL, NODE
+        pairs = np.column_stack([points.real, points.imag])
+        return type(self)(pairs, codes, places[self.rings], self.shapes)
+
+    def bounds(self) -> Floats:
+        """For each shape, (left, top, right, bottom) of a box that holds it."""
+        curves = self.without_arcs()
+        starts = curves.rings[curves.shapes]
+        boxes, filled = np.zeros((len(self), 4)), np.diff(starts) > 0
+        if filled.any():
+            ends = [
+                f.reduceat(curves.points, starts[:-1][filled]) for f in (np.minimum, np.maximum)
+            ]
+            boxes[filled] = np.hstack(ends)
+        return boxes
+
     def ring_areas(self) -> Floats:
         """The signed area of each closed ring of lines."""
         owner = owners_of(self.rings)

@@ -1,7 +1,6 @@
 """What a drawing leaves out of its picture: the tracing paper's difference image."""
 
 import io
-from dataclasses import replace
 
 import numpy as np
 from PIL import Image
@@ -17,9 +16,7 @@ def residual_png(source: Source, drawing: Drawing) -> bytes:
     """The picture less the drawing, both on white, plus 128."""
     picture = read_picture(source, _ENOUGH_PIXELS)
     left, top, width, height = drawing._art_box
-    layers = [
-        replace(layer, _paths=layer._paths.moved((1, 1), (-left, -top))) for layer in drawing.layers
-    ]
+    layers = [layer._shifted(-left, -top) for layer in drawing.layers]
     art = Drawing(
         width, height, tuple(layers), settings={"dpi": picture.width * MM_PER_INCH / width}
     )

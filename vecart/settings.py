@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from vecart.errors import OptionError
-from vecart.kinds import Length, Value, nearest
-from vecart.options import Option
+from vecart.kinds import File, Length, Value, nearest
+from vecart.options import Option, checked
 from vecart.units import plain
 
 FORMAT_VERSION = 1
@@ -23,13 +23,28 @@ _MARKS = {
 }
 
 
+def resolved(
+    style: str,
+    options: Mapping[str, Option],
+    path: str | os.PathLike[str] | None,
+    given: Mapping[str, object],
+) -> dict[str, Value]:
+    """Every option that has a value, canonically: as given, else as stored, else its default."""
+    stored = {} if path is None else read_settings(path, style, options)
+    defaults = checked(options, {key: option.default for key, option in options.items()})
+    values = defaults | stored | checked(options, given)
+    if values["for_"] != "print" and (values["bleed"] or values["crop_marks"]):
+        raise OptionError("bleed and crop-marks are for print. Leave them out for a machine.")
+    return values
+
+
 def read_settings(
     path: str | os.PathLike[str], style: str, options: Mapping[str, Option]
 ) -> dict[str, Value]:
     if not isinstance(path, str | os.PathLike):
         raise OptionError("settings: give the path of a TOML file.")
     try:
-        return _values(_table(path), style, options)
+        return _values(_table(path), style, options, os.path.dirname(path))
     except OptionError as error:
         raise OptionError(f"{os.fspath(path)}: {error}") from None
 
@@ -76,7 +91,9 @@ def _encoding(content: bytes) -> str:
     return {0: "utf-16-be", 1: "utf-16-le"}.get(content[:2].find(0), "utf-8-sig")
 
 
-def _values(table: dict[str, Any], style: str, options: Mapping[str, Option]) -> dict[str, Value]:
+def _values(
+    table: dict[str, Any], style: str, options: Mapping[str, Option], folder: str
+) -> dict[str, Value]:
     entries = {plain(key).replace("_", "-"): value for key, value in table.items()}
     if len(entries) < len(table):
         raise OptionError("One setting is given twice, in two spellings. Remove one.")
@@ -100,6 +117,8 @@ def _values(table: dict[str, Any], style: str, options: Mapping[str, Option]) ->
             guess = nearest(key, [*by_key, "style", "version"])
             raise OptionError(f"{style} has no setting {key!r}. Did you mean {guess!r}?")
         option = by_key[key]
+        if isinstance(option.kind, File) and isinstance(value, str):
+            value = os.path.join(folder, value)
         # As on the command line, a length must name its unit.
         values[option.name] = option.parse(str(value) if isinstance(option.kind, Length) else value)
     return values

@@ -10,22 +10,24 @@ import click
 
 from vecart import __version__
 from vecart.cli.commands import command_for
+from vecart.cli.display import complain
 from vecart.errors import OptionError, VecartError
 from vecart.styles import STYLES
-from vecart.text import printable
 
 _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
 
 
 @click.group(
     commands=[command_for(name) for name in STYLES],
-    subcommand_metavar="STYLE PICTURE -o OUTPUT [OPTIONS]",
+    subcommand_metavar="STYLE PICTURE... -o OUTPUT [OPTIONS]",
     options_metavar="",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:
   vecart halftone cat.jpg -o cat.svg
   vecart mosaic cat.jpg -o cat.pdf --page a3
+  vecart trace logos/ -o traced/
+  vecart preview cat.jpg
   vecart halftone --help""",
 )
 @click.version_option(__version__, prog_name="vecart")
@@ -49,7 +51,8 @@ def run() -> NoReturn:
 
 def main(arguments: list[str] | None = None) -> int:
     try:
-        return int(vecart(arguments, prog_name="vecart", standalone_mode=False) or 0)
+        status = vecart(arguments, "vecart", standalone_mode=False, windows_expand_args=False)
+        return int(status or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return _WRONG_USAGE
@@ -65,5 +68,5 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"vecart: {printable(message)}", err=True)
+    complain(message)
     return status

@@ -15,6 +15,8 @@ EXAMPLES = {
     "halftone": [
         "cat.jpg -o cat.svg",
         "cat.jpg -o poster.pdf --cells 30000 --detail --page a2",
+        "cat.jpg -o press.pdf --inks cmyk --dot-gain 10 --bleed 3mm --crop-marks",
+        "cat.jpg -o riso.pdf --inks Pink=#ff48b0,Blue=#0078bf,Yellow=#ffe800 --plates",
         "cat.jpg -o night.svg --inks gold --paper midnightblue --width 12in",
         "cat.jpg -o panel.dxf --for laser --holes light --kerf 0.2mm --width 40cm",
     ],
@@ -44,12 +46,29 @@ _OWN_FLAGS = {
     ]
 }
 
+_BATCH_FLAGS = [
+    click.Option(
+        ["--format"],
+        type=click.Choice(FORMATS, case_sensitive=False),
+        metavar="SUFFIX",
+        help="What to write to a folder or standard output.  [default: svg]",
+    ),
+    click.Option(
+        ["--jobs"],
+        type=click.IntRange(1, 256),
+        metavar="N",
+        help="Pictures to work on at once. Unset: one a core, up to 4.",
+    ),
+    click.Option(["--skip-existing"], is_flag=True, help="Leave out pictures already done."),
+]
+
 
 class _GroupedCommand(click.Command):
     """Lists the common options under their headings."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups = {option.name: option.group for option in common_options().values()}
+        groups |= {flag.name or "": "Batches" for flag in _BATCH_FLAGS}
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
@@ -61,23 +80,24 @@ class _GroupedCommand(click.Command):
 
 def command_for(style: str) -> click.Command:
     function = STYLES[style]
-    output_help = f"File to write: .{', .'.join(FORMATS)}. '-' is SVG on standard output."
+    output_help = f"A file (.{', .'.join(FORMATS)}), a folder/, or '-' for standard output."
     parameters = [
-        click.Argument(["picture"]),
-        click.Option(["-o", "--output"], required=True, metavar="FILE", help=output_help),
+        click.Argument(["pictures"], nargs=-1, required=True, metavar="PICTURE..."),
+        click.Option(["-o", "--output"], required=True, metavar="OUTPUT", help=output_help),
         *map(_flag, options_of(function).values()),
         *_OWN_FLAGS.get(style, []),
         click.Option(["--settings"], metavar="FILE", help="Read options from TOML; flags win."),
         click.Option(["--save-settings"], metavar="FILE", help="Write this run's options as TOML."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print a report as JSON."),
         click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
+        *_BATCH_FLAGS,
     ]
     examples = "".join(f"\n  vecart {style} {example}" for example in EXAMPLES[style])
     return _GroupedCommand(
         style,
         callback=partial(run_style, style),
         params=parameters,
-        help=f"{inspect.getdoc(function)}\n\nPICTURE is a file, or '-' for standard input.",
+        help=f"{inspect.getdoc(function)}\n\nPICTURE is a file, a folder, a wildcard, or '-' for standard input.",
         epilog=f"\b\nExamples:{examples}",
     )
 

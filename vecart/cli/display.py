@@ -1,12 +1,51 @@
-"""Progress on standard error: a bar on a terminal, and a line when kernels compile."""
+"""What a run shows: progress and messages on standard error, reports on standard output."""
 
+import json
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+import click
 
 from vecart.progress import COMPILING, Progress
+from vecart.summary import machine_facts, size_facts
+from vecart.text import printable
 
 _FIRST_RUN = "Compiling kernels for this machine; later runs skip this."
+
+
+class Reporter(NamedTuple):
+    as_json: bool
+    quiet: bool
+
+    def say(self, line: str) -> None:
+        if not self.quiet:
+            complain(line, "")
+
+    def done(self, report: Mapping[str, Any], name_picture: bool = False) -> None:
+        for note in report["warnings"]:
+            complain(
+                f"warning: {report['picture']}: {note}" if name_picture else f"warning: {note}"
+            )
+        if self.as_json:
+            click.echo(json.dumps(report))
+        name = "standard output" if report["output"] == "-" else report["output"]
+        facts = size_facts(*(report[key] for key in ("width_mm", "height_mm", "shapes", "bytes")))
+        plates = [f"Wrote {plate}" for plate in report["plates"]]
+        for line in f"Wrote {name}: {facts}", *machine_facts(report), *plates:
+            self.say(line)
+
+    def failed(self, picture: str, cause: str) -> None:
+        complain(cause if os.path.normpath(picture) in cause else f"{picture}: {cause}")
+        if self.as_json:
+            click.echo(json.dumps({"picture": picture, "error": cause}))
+
+
+def complain(message: str, prefix: str = "vecart: ") -> None:
+    # The progress bar replaces sys.stderr, to keep lines above itself.
+    click.echo(f"{prefix}{printable(message)}", sys.stderr)
 
 
 @contextmanager
@@ -24,21 +63,6 @@ def showing_progress(quiet: bool) -> Iterator[Progress]:
                 bar(stage, done)
 
         yield show
-
-
-def machine_facts(report: Mapping[str, float]) -> list[str]:
-    facts = []
-    if "drawn_mm" in report:
-        hours, minutes = divmod(max(1, round(report["estimated_seconds"] / 60)), 60)
-        facts.append(
-            f"Drawn {report['drawn_mm'] / 1000:.1f} m, travel {report['travel_mm'] / 1000:.1f} m, "
-            f"about {f'{hours} h ' if hours else ''}{minutes} min"
-        )
-    if "least_web_mm" in report:
-        facts.append(
-            "Least web {least_web_mm:.2f} mm, least hole {least_hole_mm:.2f} mm".format(**report)
-        )
-    return facts
 
 
 @contextmanager

@@ -1,131 +1,139 @@
-"""One job, from checking its output files to its closing line."""
+"""What a style's command does: plan its tasks, run them, and report."""
 
-import json
 import os
-import sys
+import queue
 import threading
-import time
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Future
-from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
 
-import click
-
-from vecart.cli.display import machine_facts, showing_progress
-from vecart.errors import OptionError, OutputError, VecartWarning
+from vecart.cli import batch, display
+from vecart.cli.task import STREAM, Outcome, Task
+from vecart.errors import OptionError, VecartError, VecartWarning
 from vecart.files import check_target, write_whole
-from vecart.layout import page_check
 from vecart.options import options_of
-from vecart.settings import settings_text
+from vecart.progress import COMPILING
+from vecart.settings import resolved, settings_text
 from vecart.styles import STYLES
-from vecart.text import printable
-from vecart.writers import check_page, format_of, writer_for
+from vecart.writers import check_page, format_of
 
-if TYPE_CHECKING:
-    from vecart.drawing import Drawing
-    from vecart.picture import Source
-
-_Result = TypeVar("_Result")
-_STREAM = "-"
+_MOST_JOBS_UNASKED = 4
 
 
 def run_style(
-    style: str, picture: str, output: str, settings: str | None, save_settings: str | None,
-    as_json: bool, quiet: bool, residual: str | None = None, **options: object,
-) -> None:  # fmt: skip
-    began = time.perf_counter()
-    format = "svg" if output == _STREAM else format_of(output)
-    if output == _STREAM and as_json:
-        raise OptionError("--json and '-o -' both need standard output. Write to a file instead.")
-    if output != _STREAM:
-        check_target(output, picture, settings)
+    style: str, pictures: tuple[str, ...], output: str, format: str | None, jobs: int | None,
+    skip_existing: bool, settings: str | None, save_settings: str | None, as_json: bool,
+    quiet: bool, residual: str | None = None, **given: object,
+) -> int:  # fmt: skip
+    """The exit status. With one picture, a failure is raised instead."""
+    declared = options_of(STYLES[style])
+    options = resolved(style, declared, settings, given)
     if save_settings is not None:
         if not save_settings.lower().endswith(".toml"):
             raise OptionError("save-settings: the file's name must end with .toml.")
-        check_target(save_settings, picture)
-    write = writer_for(format)
-    source: Source = sys.stdin.buffer if picture == _STREAM else picture
-    if residual is not None:
-        if format_of(residual) != "png" or os.path.realpath(residual) == os.path.realpath(output):
-            raise OptionError("residual: give a .png file other than the output.")
-        check_target(residual, picture)
-        source = sys.stdin.buffer.read() if picture == _STREAM else picture
+        check_target(save_settings, *pictures)
+    if output == STREAM and as_json:
+        raise OptionError("--json and '-o -' both need standard output. Write to a file instead.")
     warnings.simplefilter("ignore", VecartWarning)
+    reporter, found = display.Reporter(as_json, quiet), batch.expanded(pictures)
 
-    with showing_progress(quiet) as progress:
-
-        def job() -> tuple["Drawing", bytes]:
-            page_check.set(partial(check_page, format))
-            drawing = STYLES[style](source, settings=settings, progress=progress, **options)
-            progress("writing", 0.0)
-            return drawing, write(drawing)
-
-        drawing, content = _interruptibly(job)
-
-    if output == _STREAM:
-        _to_standard_output(content)
+    if batch.is_folder(output):
+        if residual or STREAM in found:
+            raise OptionError("--residual and '-' take one picture. Give -o a file's name.")
+        format = format or "svg"
+        check_page(format, 1, 1, {**options, "dpi": None})
+        targets = batch.targets_in(output, found, format)
+        tasks = [Task(style, *ends, format, options) for ends in zip(found, targets, strict=True)]
+        jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS_UNASKED)
+        status = _run_batch(tasks, jobs, skip_existing, reporter)
+    elif len(found) > 1:
+        raise OptionError(f"There are {len(found)} pictures. Give -o a folder, like -o out/.")
     else:
-        write_whole(output, content)
-    if residual is not None:
-        from vecart.residual import residual_png
-
-        write_whole(residual, residual_png(source, drawing))
+        named = format or "svg" if output == STREAM else format_of(output)
+        if format not in (None, named):
+            raise OptionError(f"--format {format} does not match the output's name. Leave it out.")
+        if output != STREAM:
+            check_target(output, settings)
+        status = _run_one(
+            Task(style, found[0], output, named, options, residual), skip_existing, reporter
+        )
     if save_settings is not None:
-        text = settings_text(style, options_of(STYLES[style]), drawing.settings)
-        write_whole(save_settings, text.encode())
-
-    for note in drawing.notes:
-        click.echo(f"vecart: warning: {printable(note)}", err=True)
-    if as_json:
-        report = {
-            "style": style,
-            "output": output,
-            "bytes": len(content),
-            "width_mm": round(drawing.width, 4),
-            "height_mm": round(drawing.height, 4),
-            "shapes": drawing.shape_count,
-            **drawing.report,
-            "seconds": round(time.perf_counter() - began, 3),
-            "warnings": drawing.notes,
-            "settings": drawing.settings,
-        }
-        click.echo(json.dumps(report))
-    if not quiet:
-        click.echo(_closing_line(output, drawing, len(content)), err=True)
+        write_whole(save_settings, settings_text(style, declared, options).encode())
+    return status
 
 
-def _interruptibly(job: Callable[[], _Result]) -> _Result:
-    """Run the job on another thread, so that Ctrl-C need not wait for compiled code to return."""
-    outcome: Future[_Result] = Future()
+def _run_one(task: Task, skip_existing: bool, reporter: display.Reporter) -> int:
+    task.check()
+    if skip_existing and os.path.isfile(task.output):
+        reporter.say(f"Skipped {task.output}: it exists")
+        return 0
+    with display.showing_progress(reporter.quiet) as progress:
+        ((_, outcome),) = _on_threads([task], 1, lambda task: task.perform(progress))
+    if isinstance(outcome, BaseException):
+        raise outcome
+    outcome.write()
+    reporter.done(outcome.report)
+    return 0
+
+
+def _run_batch(
+    tasks: list[Task], jobs: int, skip_existing: bool, reporter: display.Reporter
+) -> int:
+    guard = batch.Guard([task.picture for task in tasks])
+    todo = [t for t in tasks if not (skip_existing and guard.is_done(t.output))]
+    failures = 0
+    with display.showing_progress(reporter.quiet) as progress:
+
+        def perform(task: Task) -> Outcome:
+            task.check()
+            return task.perform(lambda stage, _: progress(stage, 0) if stage == COMPILING else None)
+
+        for count, (task, outcome) in enumerate(_on_threads(todo, jobs, perform), 1):
+            try:
+                if isinstance(outcome, BaseException):
+                    raise outcome
+                guard.claim(outcome.files)
+                outcome.write()
+                reporter.done(outcome.report, name_picture=True)
+            # Whatever one picture does, the rest of the batch is still wanted.
+            except Exception as error:
+                failures += 1
+                cause = str(error) if isinstance(error, VecartError) else repr(error)
+                reporter.failed(task.picture, cause)
+            progress(f"{count} of {len(todo)}", count / len(todo))
+    skipped = len(tasks) - len(todo)
+    reporter.say(f"{len(todo) - failures} done, {skipped} skipped, {failures} failed")
+    return int(failures > 0)
+
+
+def _on_threads(
+    tasks: list[Task], count: int, perform: Callable[[Task], Outcome]
+) -> Iterator[tuple[Task, Outcome | BaseException]]:
+    """Results as they come. Ctrl-C need not wait for compiled code on another thread to return."""
+    waiting = deque(tasks)
+    finished: queue.Queue[tuple[Task, Any]] = queue.Queue(count)
 
     def work() -> None:
-        try:
-            outcome.set_result(job())
-        except BaseException as error:
-            outcome.set_exception(error)
+        while True:
+            try:
+                task = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                finished.put((task, perform(task)))
+            except BaseException as error:
+                finished.put((task, error))
 
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.1)
-    return outcome.result()
-
-
-def _to_standard_output(content: bytes) -> None:
+    for _ in range(min(count, len(tasks))):
+        threading.Thread(target=work, daemon=True).start()
     try:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-    except OSError as error:
-        raise OutputError(f"Cannot write to standard output: {error.strerror}.") from error
-
-
-def _closing_line(output: str, drawing: "Drawing", size: int) -> str:
-    name = "standard output" if output == _STREAM else printable(output)
-    shapes = f"{drawing.shape_count:,} shape{'' if drawing.shape_count == 1 else 's'}"
-    weight = f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
-    width, height = (f"{round(side, 1):g}" for side in (drawing.width, drawing.height))
-    return "\n".join(
-        [f"Wrote {name}: {width} x {height} mm, {shapes}, {weight}", *machine_facts(drawing.report)]
-    )
+        for _ in tasks:
+            while True:
+                # On Windows, only a wait that times out can be interrupted.
+                with suppress(queue.Empty):
+                    yield finished.get(timeout=0.1)
+                    break
+    finally:
+        waiting.clear()

@@ -22,6 +22,17 @@ class Partition(NamedTuple):
     def take(self, chosen: Bools) -> "Partition":
         return Partition(self.polygons[chosen], self.convex[chosen])
 
+    def centres(self) -> Floats:
+        """The vertex mean of each convex cell, and the centroid of any other."""
+        points, owner = shapely.get_coordinates(self.polygons, return_index=True)
+        counts = np.bincount(owner, minlength=len(self.convex))
+        sums = np.column_stack([np.bincount(owner, axis, len(counts)) for axis in points.T])
+        centres = (sums - points[offsets_of(counts)[:-1]]) / (counts - 1)[:, None]
+        centres[~self.convex] = shapely.get_coordinates(
+            shapely.centroid(self.polygons[~self.convex])
+        )
+        return centres
+
     def paths(self, shapes: Geometries) -> Paths:
         """The cells, or shapes made from them, with their arcs restored."""
         lines = Paths.of_polygons(shapes)
@@ -57,13 +68,8 @@ def shrunk(cells: Partition, shares: Floats) -> Geometries:
     A convex cell is scaled about its vertex mean, as in the paper. Any other is scaled about its
     centroid if it then stays inside, and else is shrunk inward from its outline.
     """
-    points, owner = shapely.get_coordinates(cells.polygons, return_index=True)
-    counts = np.bincount(owner, minlength=len(shares))
-    sums = np.column_stack([np.bincount(owner, axis, len(shares)) for axis in points.T])
-    centres = (sums - points[offsets_of(counts)[:-1]]) / (counts - 1)[:, None]
+    dots = scaled(cells.polygons, cells.centres(), np.sqrt(shares))
     others = np.flatnonzero(~cells.convex)
-    centres[others] = shapely.get_coordinates(shapely.centroid(cells.polygons[others]))
-    dots = scaled(cells.polygons, centres, np.sqrt(shares))
     escaped = others[~shapely.covers(cells.polygons[others], dots[others])]
     dots[escaped] = _inset(cells.polygons[escaped], shares[escaped])
     return dots

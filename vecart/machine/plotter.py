@@ -8,6 +8,7 @@ import shapely
 from vecart.arrays import Floats, Geometries, Ints
 from vecart.drawing import Drawing, Layer, paint
 from vecart.geometry.faces import borders_of
+from vecart.inks import Ink, is_lighter
 from vecart.machine import fills
 from vecart.machine.order import ordered
 from vecart.machine.raster import scan_lines
@@ -37,12 +38,7 @@ def for_plotter(drawing: Drawing, spec: Spec) -> Drawing:
 
     colours = np.rint(255 * pens).astype(np.uint8)
     plotted = [
-        Layer(
-            f"{k + 1} {hex_colour(*colours[k])}",
-            ordered(Paths.joined(parts)),
-            colours[k, None],
-            spec.pen,
-        )
+        _pen_layer(k + 1, hex_colour(*colours[k]), ordered(Paths.joined(parts)), drawing, spec)
         for k, parts in enumerate(strokes)
         if sum(len(part.points) for part in parts)
     ]
@@ -50,6 +46,17 @@ def for_plotter(drawing: Drawing, spec: Spec) -> Drawing:
     plot = replace(drawing, layers=tuple(plotted), notes=notes, _bitmap=None)
     sheet = [layer for layer in drawing.layers if layer.role == "paper"]
     return replace(plot, _preview=replace(plot, layers=(*sheet, *plotted), _transparent=False))
+
+
+def _pen_layer(number: int, colour: str, paths: Paths, drawing: Drawing, spec: Spec) -> Layer:
+    """A pen that stands for one of several inks keeps its name, and blends as it does."""
+    inks = {x._ink.colour: x._ink for x in drawing.layers if x._ink and x._overprints}
+    ink = inks.get(colour)
+    if inks and not ink and not is_lighter(colour, str(drawing.settings.get("paper", "white"))):
+        ink = Ink(colour, colour, overprints=True)
+    return Layer(
+        f"{number} {ink.name if ink else colour}", paths, paint(colour), spec.pen, _ink=ink
+    )
 
 
 def _coarse_pen(drawing: Drawing, layers: list[Layer], spec: Spec) -> list[str]:

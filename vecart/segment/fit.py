@@ -27,7 +27,15 @@ _SEEN_PER_EVENNESS = 400.0
 _FIRST_STEP = 0.25
 
 
-def fit(image: Pixels, density: Pixels, sites: Floats, evenness: float, *, dots: bool) -> Floats:
+def fit(
+    image: Pixels,
+    density: Pixels,
+    sites: Floats,
+    evenness: float,
+    *,
+    dots: bool,
+    effort: float = 1.0,
+) -> Floats:
     """Sites that fit the image better. With `dots`, its one channel is the share of ink.
 
     `density` is a plane of any size with a mean of 1, large where cells should be small.
@@ -50,9 +58,8 @@ def fit(image: Pixels, density: Pixels, sites: Floats, evenness: float, *, dots:
 
     limits = np.array([width, height]) * (1 - 1e-6)
     rate = _FIRST_STEP * spacing / float(np.sqrt(density.max()))
-    return descend(
-        gradient, sites, rate, _DOT_STEPS if dots else _TILE_STEPS, limits * 1e-6, limits
-    )
+    count = round(effort * (_DOT_STEPS if dots else _TILE_STEPS))
+    return descend(gradient, sites, rate, count, limits * 1e-6, limits)
 
 
 def contrast_of(image: Pixels, spacing: float) -> float:

@@ -15,6 +15,8 @@ from vecart.segment.scatter import scatter
 _MOST_PIXELS_PER_CELL, _LEAST_PIXELS_PER_CELL = 40, 16
 _ALWAYS_AFFORDABLE = 300_000
 _GREATEST_DENSITY_RATIO = 9.0
+# Plates are proofed together afterwards, which gains more than further fitting would.
+_PLATE_EFFORT = 0.55
 # How much round cells matter beside following edges.
 DOTS, PANES, TILES = 9.0, 2.0, 0.5
 
@@ -28,11 +30,16 @@ class Placing(NamedTuple):
     detail: float = 0.0
     seed: int = 0
     alpha: float = 0.01
+    effort: float = 1.0
+
+    def for_plate(self, index: int) -> "Placing":
+        """Plates must not share cells, or their dots would lie on top of each other."""
+        return self._replace(seed=self.seed + (index << 32), effort=_PLATE_EFFORT)
 
 
 def place_sites(image: Pixels, placing: Placing) -> Floats:
     """(count, 2) sites in the image's pixels."""
-    count, method, evenness, detail, seed, alpha = placing
+    count, method, evenness, detail, seed, alpha, effort = placing
     pixels = min(image[0].size, max(_MOST_PIXELS_PER_CELL * count, _ALWAYS_AFFORDABLE))
     if method != "fit":
         pixels = max(pixels, _LEAST_PIXELS_PER_CELL * count)
@@ -41,7 +48,7 @@ def place_sites(image: Pixels, placing: Placing) -> Floats:
     density = detail_density(work, count, detail)
     sites = scatter(density, count, width, height, seed)
     if method == "fit":
-        sites = fit(work, density, sites, evenness, dots=evenness == DOTS)
+        sites = fit(work, density, sites, evenness, dots=evenness == DOTS, effort=effort)
     else:
         grey = np.rint(255 * luma(work)[0]).astype(np.uint8)
         weight = resized(density[None], width, height)[0] ** 2

@@ -7,9 +7,9 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from vecart.errors import OptionError, VecartWarning
-from vecart.options import checked, options_of
+from vecart.options import options_of
 from vecart.progress import reporting_to
-from vecart.settings import read_settings
+from vecart.settings import resolved
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing
@@ -23,12 +23,12 @@ def style(function: _Style) -> _Style:
 
     @wraps(function)
     def run(picture: object, **given: Any) -> "Drawing":
+        from vecart.press import imposed
+
         progress, settings = given.pop("progress", None), given.pop("settings", None)
         if progress is not None and not callable(progress):
             raise OptionError("progress: give a function of a stage's name and its share done.")
-        stored = read_settings(settings, name, options) if settings is not None else {}
-        defaults = checked(options, {key: option.default for key, option in options.items()})
-        values = defaults | stored | checked(options, given)
+        values = resolved(name, options, settings, given)
         with reporting_to(progress):
             drawing = replace(function(picture, **values), settings=values)
             if values["for_"] != "print":
@@ -36,6 +36,7 @@ def style(function: _Style) -> _Style:
                 from vecart.spec import Spec
 
                 drawing = prepared(drawing, Spec.of(values))
+            drawing = imposed(drawing, values)
         for note in drawing.notes:
             warnings.warn(note, VecartWarning, stacklevel=2)
         return drawing

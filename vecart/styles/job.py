@@ -14,7 +14,6 @@ from vecart.paths import Paths
 from vecart.picture import Source, read_picture
 from vecart.progress import report
 from vecart.spec import Spec
-from vecart.styles import tones
 from vecart.units import MM_PER_INCH, millimetres
 
 _MOST_DOTS = 40_000_000
@@ -31,11 +30,6 @@ class Job:
         self.spec.check_bed(self.layout.page_width, self.layout.page_height)
         self._on_page = bool(common.get("page"))
         self.seed = common.get("seed") or 0
-
-    def draws_highlights(self, ink: str, paper: str | None) -> bool:
-        if self.spec.target == "laser":
-            return self.spec.holes == "light"
-        return tones.draws_highlights(ink, paper)
 
     def layers_of(self, layout: str) -> tuple[str, Structure]:
         """How to lay out flat colours, and what they then are. A machine would run hidden parts."""

@@ -4,9 +4,7 @@ import numpy as np
 
 from vecart.arrays import Bytes, Floats, Pixels
 from vecart.drawing import paint
-from vecart.errors import OptionError
 from vecart.picture import Picture
-from vecart.segment.raster import luma
 
 
 def adjusted(picture: Picture, gamma: float, contrast: float, invert: bool) -> Pixels:
@@ -34,21 +32,6 @@ def flat(colour: str | None) -> Pixels:
 
 def over_paper(image: Pixels, opacity: Pixels | None, paper: str | None) -> Pixels:
     return image if opacity is None else image * opacity + flat(paper) * (1 - opacity)
-
-
-def draws_highlights(ink: str, paper: str | None) -> bool:
-    """Whether the ink is the lighter of the two."""
-    if np.array_equal(flat(ink), flat(paper)):
-        raise OptionError(
-            f"Ink of {ink} would not show on paper of the same color. Choose another paper or ink."
-        )
-    return bool(luma(flat(ink)).item() > luma(flat(paper)).item())
-
-
-def ink_shares(image: Pixels, opacity: Pixels | None, highlights: bool) -> Pixels:
-    """The share of the paper that ink covers: 1 - grey, or grey itself for a light ink."""
-    shares = np.clip(luma(image) if highlights else 1 - luma(image), 0, 1)
-    return shares if opacity is None else shares * opacity
 
 
 def as_rgb(means: Floats) -> Bytes:

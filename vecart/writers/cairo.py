@@ -1,35 +1,47 @@
-"""PDF, EPS and PNG, drawn from the SVG by cairosvg."""
+"""Plain PDF and EPS, and PNG, drawn from the SVG by cairosvg."""
+
+from typing import Any
 
 from PIL import Image
 
 from vecart.drawing import Drawing
 from vecart.errors import OutputError
-from vecart.writers import check_page
 from vecart.writers.svg import svg_in
 
 try:
     import cairosvg
 except OSError as error:
     raise OutputError(
-        "PDF, EPS and PNG need the cairo library, which was not found. Install it "
-        "(apt install libcairo2, brew install cairo, or GTK on Windows), or write SVG."
+        "PNG needs the cairo library, which was not found. Install it "
+        "(apt install libcairo2, brew install cairo, or GTK on Windows), or write SVG or PDF."
     ) from error
 
 
-def write_pdf(drawing: Drawing) -> bytes:
-    check_page("pdf", drawing.width, drawing.height, {})
-    return bytes(cairosvg.svg2pdf(svg_in(drawing, "mm")))
+def converted(drawing: Drawing, format: str) -> bytes:
+    convert = {"pdf": cairosvg.svg2pdf, "eps": cairosvg.svg2eps}[format]
+    return bytes(convert(svg_in(drawing, "mm")))
 
 
-def write_eps(drawing: Drawing) -> bytes:
-    return bytes(cairosvg.svg2eps(svg_in(drawing, "mm")))
+class _InkSurface(cairosvg.surface.PNGSurface):  # type: ignore[misc]
+    """cairosvg ignores mix-blend-mode, though cairo has it."""
+
+    def draw(self, node: Any) -> None:
+        if node.tag != "g" or node.get("mix-blend-mode") != "multiply":
+            super().draw(node)
+            return
+        self.context.push_group()
+        super().draw(node)
+        self.context.pop_group_to_source()
+        with self.context:
+            self.context.set_operator(cairosvg.surface.cairo.OPERATOR_MULTIPLY)
+            self.context.paint()
 
 
 def rendered(drawing: Drawing, width: int, height: int) -> Image.Image:
     # Stretched by under a pixel, so that rounding leaves no pale line along one side.
     svg = svg_in(drawing, "mm").replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
     tree = cairosvg.parser.Tree(bytestring=svg)
-    surface = cairosvg.surface.PNGSurface(
+    surface = _InkSurface(
         tree, None, 96, output_width=width, output_height=height,
         background_color=None if drawing._transparent else "white",
     ).cairo  # fmt: skip

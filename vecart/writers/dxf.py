@@ -23,7 +23,7 @@ def write_dxf(drawing: Drawing) -> bytes:
     space = document.modelspace()
     add = space.add_polyline2d if is_r12 else space.add_lwpolyline
     for layer in drawing.layers:
-        if layer.role != "art":
+        if layer.role not in ("art", "marks"):
             continue
         forbidden = r"[^A-Za-z0-9_-]+" if is_r12 else r"[<>/\\\":;?*|=,`]"
         name = re.sub(forbidden, "_", printable(layer.name))[: 31 if is_r12 else 255]
@@ -45,6 +45,9 @@ def write_dxf(drawing: Drawing) -> bytes:
             ring = rows[start:stop].tolist()
             closed = len(ring) > 2 and ring[0][:2] == ring[-1][:2]
             add(ring[: len(ring) - closed], "xyb", close=closed, dxfattribs={"layer": name})
+    for caption in drawing._captions:
+        words = space.add_text(printable(caption.text), height=0.7 * caption.size)
+        words.set_placement((caption.x, drawing.height - caption.y))
     text = io.StringIO()
     document.write(text)
     return document.encode(text.getvalue())

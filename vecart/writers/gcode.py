@@ -5,13 +5,11 @@ from collections.abc import Iterator
 
 from vecart.drawing import Drawing, Layer
 from vecart.spec import Spec
-from vecart.writers import check_machine
 from vecart.writers.strokes import strokes_of
 
 
 def write_gcode(drawing: Drawing) -> bytes:
     spec = Spec.of(drawing.settings)
-    check_machine("gcode", spec.target)
     spec.check_bed(drawing.width, drawing.height)
     if spec.target == "laser":
         off, on = ["M5"], [f"M4 S{spec.power:g}"]

@@ -2,7 +2,6 @@
 
 from vecart.drawing import Drawing
 from vecart.spec import Spec
-from vecart.writers import check_machine
 from vecart.writers.strokes import strokes_of
 
 _UNITS_PER_MM = 40
@@ -12,7 +11,6 @@ _POINTS_PER_COMMAND = 30
 
 def write_hpgl(drawing: Drawing) -> bytes:
     spec = Spec.of(drawing.settings)
-    check_machine("hpgl", spec.target)
     spec.check_bed(drawing.width, drawing.height)
     commands = ["IN", "PA"]
     for layer in drawing.layers:

@@ -5,15 +5,13 @@ from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
-import numpy as np
 import svgwrite
 
-from vecart.arrays import Ints
 from vecart.drawing import Drawing, Layer
-from vecart.paths import NODE
 from vecart.text import printable
 from vecart.units import MM_PER_INCH, hex_colour
 from vecart.writers.pathdata import decimal, path_data
+from vecart.writers.precision import decimal_places, path_breaks
 
 _INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
 # Some XML parsers stop at 64 kB an attribute, and libxml2 refuses a file of over 10 MB unless its
@@ -28,7 +26,7 @@ def write_svg(drawing: Drawing) -> bytes:
 
 def svg_in(drawing: Drawing, units: str) -> bytes:
     """The size is in millimetres whatever the units, so readers that obey it are right too."""
-    places, scale = _decimal_places(drawing), 1.0 if units == "mm" else int(units) / MM_PER_INCH
+    places, scale = decimal_places(drawing), 1.0 if units == "mm" else int(units) / MM_PER_INCH
     width, height, across, down = (
         decimal(zoom * side, max(places, 4))
         for zoom in (1, scale)
@@ -47,6 +45,10 @@ def svg_in(drawing: Drawing, units: str) -> bytes:
             stroke = layer.stroke_width and layer.stroke_width * scale
             layer = replace(layer, _paths=layer._paths.moved((scale, scale)), stroke_width=stroke)
         document.add(_group(document, layer, number, places, chunk))
+    for text, x, y, size in drawing._captions:
+        place = decimal(x * scale, 3), decimal(y * scale, 3)
+        font = {"font_size": decimal(size * scale, 3), "font_family": "Helvetica, sans-serif"}
+        document.add(document.text(printable(text), place, **font))
     root = document.get_xml()
     ElementTree.indent(root, "")
     text = ElementTree.tostring(root, "unicode")
@@ -58,6 +60,8 @@ def _group(document: Any, layer: Layer, number: int, places: int, chunk: int) ->
     # Illustrator and Figma show the id as the layer's name.
     group = document.g(id=re.sub("[^a-z0-9]+", "-", f"layer-{number}-{name}".lower()))
     group.update({"inkscape:groupmode": "layer", "inkscape:label": name})
+    if layer._overprints:
+        group["style"] = "mix-blend-mode:multiply"
     paint = "fill" if layer.stroke_width is None else "stroke"
     if layer.stroke_width is not None:
         group.fill("none").stroke(
@@ -68,32 +72,9 @@ def _group(document: Any, layer: Layer, number: int, places: int, chunk: int) ->
     if len(layer) == 0:
         return group
 
-    breaks = _breaks(layer, chunk)
+    breaks = path_breaks(layer, chunk)
     for first, data in zip(breaks, path_data(layer._paths, breaks, places), strict=False):
         path = group.add(document.path(data))
         if len(layer._rgb) > 1:
             path[paint] = hex_colour(*layer._rgb[first].tolist())
     return group
-
-
-def _breaks(layer: Layer, chunk: int) -> Ints:
-    """The shapes that start a new path: those of a new colour, and enough to keep paths short."""
-    paths = layer._paths
-    begins = np.diff(paths.rings[paths.shapes[:-1]] // chunk, prepend=-1) > 0
-    if len(layer._rgb) > 1:
-        begins[1:] |= (layer._rgb[1:] != layer._rgb[:-1]).any(1)
-    return np.append(np.flatnonzero(begins), len(paths))
-
-
-def _decimal_places(drawing: Drawing) -> int:
-    """Enough for 1/10,000 of the page and 1/50 of a typical segment."""
-    step = max(drawing.width, drawing.height) / 10_000
-    step = min(step, min(drawing.width, drawing.height) / 100)
-    if drawing.settings.get("for_") == "laser":
-        step = min(step, 0.001)
-    for layer in drawing.layers:
-        nodes = layer._paths.points[layer._paths.codes == NODE][:100_000]
-        lengths = np.hypot(*np.diff(nodes, axis=0).T)
-        if layer.role == "art" and lengths.any():
-            step = min(step, float(np.median(lengths[lengths > 0])) / 50)
-    return int(np.clip(np.ceil(-np.log10(step)), 1, 9))

@@ -1,0 +1,140 @@
+"""Proof the plates together, and resize dots to even out the blotches where they happen to meet.
+
+Dots of two inks overlap more in some places than in others, which the eye sees as mottle. Each
+round draws all plates, blurs their error, and moves every dot's rim against it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vecart.arrays import Bools, Floats, Ints, Pixels, owners_of
+from vecart.jit import in_parallel, kernel
+from vecart.progress import steps
+from vecart.segment.raster import blurred, resized
+from vecart.segment.separation import Press
+
+_PIXELS_PER_SPACING, _BLUR_IN_SPACINGS = 5.0, 1.1
+_ROUNDS, _RATE = 5, 1.3
+# Keeps a dot that is hidden under other inks from changing much to no effect.
+_CAUTION = 0.15
+
+
+class Plate(NamedTuple):
+    """Cells as closed rings, cell i from `points[starts[i]]`, and the centre of each one's dot."""
+
+    points: Floats
+    rings: Ints
+    starts: Ints
+    centres: Floats
+    shares: Floats
+
+
+def evened(plates: list[Plate], wanted: Pixels, press: Press) -> list[Floats]:
+    """New shares for each plate. `wanted` has the separation's plane for each ink."""
+    _, height, width = wanted.shape
+    zoom = _PIXELS_PER_SPACING * np.sqrt(max(len(p.shares) for p in plates) / (width * height))
+    columns, rows = max(1, round(width * zoom)), max(1, round(height * zoom))
+    paper, inks = press.mixing_colours()
+    model = paper, inks, press.overprints
+    goal, covers = np.empty((3, rows, columns), np.float32), resized(wanted, columns, rows).copy()
+    in_parallel(rows, 64, _overprint, covers, *model, goal)
+    error, scale = np.empty_like(goal), np.array([columns / width, rows / height])
+    plates = [p._replace(points=p.points * scale, centres=p.centres * scale) for p in plates]
+    shares = [plate.shares.copy() for plate in plates]
+
+    def draw(start: int, stop: int) -> None:
+        for k in range(start, stop):
+            points, rings, starts, centres, _ = plates[k]
+            _draw_dots(points, rings, centres, owners_of(starts), shares[k], covers[k])
+
+    draw(0, 1)
+    for _ in steps("proofing", _ROUNDS):
+        in_parallel(len(plates), 1, draw)
+        in_parallel(rows, 64, _overprint, covers, *model, error)
+        sigma = _BLUR_IN_SPACINGS * _PIXELS_PER_SPACING
+        seen = np.stack([blurred(plane, sigma) for plane in error - goal])
+        for k, plate in enumerate(plates):
+            in_parallel(
+                len(shares[k]), 1024, _move_rims,
+                plate.points, plate.starts, plate.centres, k, covers, *model, seen, shares[k],
+            )  # fmt: skip
+    return shares
+
+
+@kernel
+def _draw_dots(
+    points: Floats, rings: Ints, centres: Floats, owner: Ints, shares: Floats,
+    cover: Pixels,
+) -> None:  # fmt: skip
+    """Each edge adds its signed height to the pixels on its right."""
+    height, width = cover.shape
+    changes = np.zeros((height, width + 2), np.float32)
+    for ring in range(len(rings) - 1):
+        i = owner[rings[ring]]
+        scale, cx, cy = np.sqrt(shares[i]), centres[i, 0], centres[i, 1]
+        for p in range(rings[ring], rings[ring + 1] - 1):
+            x0, y0 = cx + scale * (points[p, 0] - cx), cy + scale * (points[p, 1] - cy)
+            dx = scale * (points[p + 1, 0] - points[p, 0])
+            dy = scale * (points[p + 1, 1] - points[p, 1])
+            low, high = min(y0, y0 + dy), max(y0, y0 + dy)
+            for row in range(max(int(low), 0), min(int(high) + 1, height) if dy else 0):
+                top, bottom = max(low, row), min(high, row + 1.0)
+                parts = 1 + int(abs(dx / dy) * (bottom - top))
+                rise = (bottom - top) / parts
+                for part in range(parts):
+                    x = min(max(x0 + dx * (top + rise * (part + 0.5) - y0) / dy, 0.0), width)
+                    column, change = int(x), -rise if dy > 0 else rise
+                    changes[row, column] += change * (column + 1 - x)
+                    changes[row, column + 1] += change * (x - column)
+    for row in range(height):
+        total = np.float32(0)
+        for column in range(width):
+            total += changes[row, column]
+            cover[row, column] = total
+
+
+@kernel
+def _overprint(
+    start: int, stop: int, covers: Pixels, paper: Floats, inks: Floats, overprints: Bools,
+    colours: Pixels,
+) -> None:  # fmt: skip
+    for row in range(start, stop):
+        for c in range(3):
+            out = colours[c, row]
+            for x in range(len(out)):
+                out[x] = paper[c]
+            for k in range(len(inks)):
+                cover, ink = covers[k, row], np.float32(inks[k, c])
+                for x in range(len(out)):
+                    out[x] += cover[x] * ((out[x] * ink if overprints[k] else ink) - out[x])
+
+
+@kernel
+def _move_rims(
+    start: int, stop: int, points: Floats, starts: Ints, centres: Floats, own: int, covers: Pixels,
+    paper: Floats, inks: Floats, overprints: Bools, seen: Pixels, shares: Floats,
+) -> None:  # fmt: skip
+    """A Newton step for each dot, from what its ink adds at the middle of each edge."""
+    _, height, width = covers.shape
+    for i in range(start, stop):
+        share, cx, cy = shares[i], centres[i, 0], centres[i, 1]
+        scale = np.sqrt(share)
+        slope = strength = 0.0
+        edges = starts[i + 1] - 1 - starts[i]
+        for p in range(starts[i], starts[i + 1] - 1):
+            x = cx + scale * ((points[p, 0] + points[p + 1, 0]) / 2 - cx)
+            y = cy + scale * ((points[p, 1] + points[p + 1, 1]) / 2 - cy)
+            row, column = min(max(int(y), 0), height - 1), min(max(int(x), 0), width - 1)
+            for c in range(3):
+                colour, effect = paper[c], 0.0
+                for k in range(len(inks)):
+                    cover, through = covers[k, row, column], inks[k, c] * overprints[k]
+                    change = (colour * through if overprints[k] else inks[k, c]) - colour
+                    effect = change if k == own else effect * (1 - cover + cover * through)
+                    colour += cover * change
+                slope += effect * seen[c, row, column] / edges
+                strength += effect**2 / edges
+        # Blank and solid cells stay as they are.
+        freedom = 2 * np.sqrt(share * (1 - share))
+        shares[i] = min(max(share - _RATE * freedom * slope / (strength + _CAUTION), 0.0), 1.0)

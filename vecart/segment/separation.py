@@ -1,0 +1,120 @@
+"""The share of the paper that each ink must cover, for their overprint to look like the picture.
+
+Each ink has cells of its own, so its dots fall on the others at random (Demichel). The mean colour
+is then linear in each share, and damped Gauss-Newton solves for a table of colours.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vecart.arrays import Bools, Floats, Pixels
+from vecart.jit import in_parallel, kernel
+from vecart.picture.colour import linear_light, srgb_of
+
+_NODES, _ROUNDS = 17, 14
+# Every ink costs a little, so that neighbouring colours choose alike where there is a choice.
+_THRIFT, _DAMPING = 2e-4, 0.03
+# What holds black to its curve, and the price of ink over the limit.
+_BLACK_HELD, _OVER_LIMIT = 0.05, 30.0
+# Where a colour is out of reach, keep its brightness before its hue.
+_LUMA = np.array([0.299, 0.587, 0.114])
+_METRIC = np.linalg.cholesky(np.eye(3) / 3 + np.outer(_LUMA, _LUMA)).T
+
+
+class Press(NamedTuple):
+    """Colours are sRGB from 0 to 1. With `black` set, the inks are C, M, Y and K."""
+
+    paper: Floats
+    inks: Floats
+    overprints: Bools
+    limit: float
+    black: float | None
+    linear: bool
+
+    def mixing_colours(self) -> tuple[Floats, Floats]:
+        """Paper and inks on the scale on which neighbouring dots are averaged."""
+        paper, inks = (linear_light(c) if self.linear else c for c in (self.paper, self.inks))
+        return paper, inks
+
+    def printed(self, shares: Floats) -> Floats:
+        """(n, 3) mean colours from (n, inks) shares."""
+        paper, inks = self.mixing_colours()
+        colour = np.broadcast_to(paper, (len(shares), 3))
+        for share, ink, overprints in zip(shares.T, inks, self.overprints, strict=True):
+            colour = colour + share[:, None] * ((colour * ink if overprints else ink) - colour)
+        return srgb_of(colour) if self.linear else colour
+
+
+def separated(image: Pixels, press: Press) -> Pixels:
+    """A plane for each ink, from an image of one or three channels."""
+    axis = np.linspace(0, 1, _NODES)
+    colours = np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1).reshape(-1, 3)
+    table = shares_for(colours, press).reshape(_NODES, _NODES, _NODES, -1)
+    planes = np.empty((len(press.inks), *image.shape[1:]), np.float32)
+    in_parallel(image.shape[1], 32, _look_up, np.ascontiguousarray(image), table, planes)
+    return planes
+
+
+def shares_for(colours: Floats, press: Press) -> Floats:
+    aim, pull = np.zeros((len(colours), len(press.inks))), np.full(len(press.inks), _THRIFT)
+    ceiling = np.ones_like(aim)
+    if press.black is None:
+        return _solved(colours, press, aim, pull, ceiling, aim + 0.2)
+    # First the most black that each colour can take; the curve then holds part of it back.
+    aim[:, 3] = 1 - (colours / np.maximum(press.paper, 1e-3)).max(1).clip(0, 1)
+    shares = _solved(colours, press, aim, pull * [1, 1, 1, 0], ceiling, aim)
+    if press.black == 1:
+        return shares
+    aim[:, 3] = shares[:, 3] ** (1 / press.black) if press.black else 0
+    pull[3], ceiling[:, 3] = _BLACK_HELD, shares[:, 3] * (press.black > 0)
+    return _solved(colours, press, aim, pull, ceiling, np.minimum(shares, ceiling))
+
+
+def _solved(
+    colours: Floats, press: Press, aim: Floats, pull: Floats, ceiling: Floats, shares: Floats
+) -> Floats:
+    """Least squared colour error, plus `pull` times each share's squared distance from `aim`."""
+    nudges = 1e-4 * np.eye(len(press.inks))
+    for step in range(_ROUNDS):
+        printed = press.printed(shares)
+        slopes = np.stack([press.printed(shares + n) - printed for n in nudges], 1) @ _METRIC.T
+        slopes /= 1e-4
+        excess = shares.sum(1, keepdims=True) - press.limit
+        price = _OVER_LIMIT * (excess > -1e-3)
+        gradient = np.einsum("nic,nc->ni", slopes, (printed - colours) @ _METRIC.T)
+        gradient += pull * (shares - aim) + price * np.maximum(excess, 0)
+        free = np.where(gradient > 0, shares > 0, shares < ceiling)
+        curvature = slopes @ slopes.transpose(0, 2, 1) + price[..., None]
+        curvature *= free[:, None] & free[..., None]
+        curvature += np.diag(pull + _DAMPING / 2**step)
+        move = np.linalg.solve(curvature, (gradient * free)[..., None])[..., 0]
+        shares = np.clip(shares - move, 0, ceiling)
+    return within(shares.T, press.limit).T
+
+
+def within(shares: NDArray[Any], limit: float) -> NDArray[Any]:
+    """Scaled down where their sum over the first axis passes the limit."""
+    return shares * (limit / np.maximum(shares.sum(0), limit))
+
+
+@kernel
+def _look_up(start: int, stop: int, image: Pixels, table: Floats, planes: Pixels) -> None:
+    """Tetrahedral interpolation, which reads only grey entries for a grey."""
+    last, colour = table.shape[0] - 1, min(len(image) - 1, 1)
+    for y in range(start, stop):
+        for x in range(image.shape[2]):
+            r, g, b = image[0, y, x] * last, image[colour, y, x] * last, image[-1, y, x] * last
+            i, j, k = min(int(r), last - 1), min(int(g), last - 1), min(int(b), last - 1)
+            r, g, b = r - i, g - j, b - k
+            high, low = max(r, max(g, b)), min(r, min(g, b))
+            middle = r + g + b - high - low
+            for ink in range(len(planes)):
+                planes[ink, y, x] = (
+                    (1 - high) * table[i, j, k, ink]
+                    + (high - middle)
+                    * table[i + (r == high), j + (g == high), k + (b == high), ink]
+                    + (middle - low) * table[i + (r > low), j + (g > low), k + (b > low), ink]
+                    + low * table[i + 1, j + 1, k + 1, ink]
+                )

@@ -1,0 +1,25 @@
+"""A finished job in words, for the command line and the preview."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def size_facts(width: float, height: float, shapes: int, size: int) -> str:
+    weight = f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
+    count = f"{shapes:,} shape{'' if shapes == 1 else 's'}"
+    return f"{round(width, 1):g} x {round(height, 1):g} mm, {count}, {weight}"
+
+
+def machine_facts(report: Mapping[str, Any]) -> list[str]:
+    facts = []
+    if "drawn_mm" in report:
+        hours, minutes = divmod(max(1, round(report["estimated_seconds"] / 60)), 60)
+        facts.append(
+            f"Drawn {report['drawn_mm'] / 1000:.1f} m, travel {report['travel_mm'] / 1000:.1f} m, "
+            f"about {f'{hours} h ' if hours else ''}{minutes} min"
+        )
+    if "least_web_mm" in report:
+        facts.append(
+            "Least web {least_web_mm:.2f} mm, least hole {least_hole_mm:.2f} mm".format(**report)
+        )
+    return facts

@@ -1,0 +1,96 @@
+"""Paths and colours as PDF's operators, which the EPS writer defines too."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from vecart.arrays import Bytes, Ints
+from vecart.drawing import Drawing, Layer
+from vecart.inks import Ink
+from vecart.paths import CONTROL, NODE, Paths
+from vecart.units import MM_PER_INCH, rgb
+from vecart.writers.precision import decimal_places, path_breaks
+
+POINTS_PER_MM = 72 / MM_PER_INCH
+_POINTS_PER_PATH = 20_000
+_POINTS_PER_BATCH = 500_000
+
+
+def units_per_mm(drawing: Drawing) -> float:
+    """Coordinates are written as whole numbers, small enough to be exact in single precision."""
+    most = int(np.log10(2**24 / max(drawing.width, drawing.height)))
+    return 10.0 ** min(decimal_places(drawing), most)
+
+
+def page_matrix(drawing: Drawing, unit: float, points_per_mm: float = POINTS_PER_MM) -> str:
+    scale = points_per_mm / unit
+    return f"{scale:.12f} 0 0 {-scale:.12f} 0 {drawing.height * points_per_mm:.6f}"
+
+
+def spot_of(layer: Layer) -> Ink | None:
+    """The layer's ink, if it needs a plate beside C, M, Y and K."""
+    ink = layer._ink
+    return ink if ink and ink.channel is None and ink.name not in ("black", "#000000") else None
+
+
+def fractions(colour: str) -> list[float]:
+    return [round(level / 255, 4) for level in rgb(colour)]
+
+
+def painted(layer: Layer, unit: float, as_rgb: bool) -> Iterator[bytes]:
+    """The layer's shapes, in their colours unless it is a spot, which the caller selects.
+
+    Greys are written as grey, which a press prints with black alone. Lasers want them `as_rgb`.
+    """
+    stroked = layer.stroke_width is not None
+    if layer.stroke_width is not None:
+        yield f"{layer.stroke_width * unit:.3f} w 1 J 1 j".encode()
+    breaks = path_breaks(layer, _POINTS_PER_PATH)
+    for first, path in zip(breaks, _constructed(layer._paths, breaks, unit), strict=False):
+        if not spot_of(layer):
+            colour = _colour(layer._rgb[first % len(layer._rgb)].tolist(), layer._ink, as_rgb)
+            yield (colour.upper() if stroked else colour).encode()
+        yield path + (b"S" if stroked else b"f")
+
+
+def _colour(levels: list[int], ink: Ink | None, as_rgb: bool) -> str:
+    if ink and ink.overprints:
+        channel = 3 if ink.channel is None else ink.channel
+        return " ".join("1" if k == channel else "0" for k in range(4)) + " k"
+    if len(set(levels)) == 1 and not as_rgb:
+        return f"{levels[0] / 255:.4g} g"
+    return " ".join(f"{level / 255:.4g}" for level in levels) + " rg"
+
+
+def _constructed(paths: Paths, breaks: Ints, unit: float) -> Iterator[bytes]:
+    """A path for each run of shapes between two breaks."""
+    batches = paths.rings[paths.shapes[breaks[:-1]]] // _POINTS_PER_BATCH
+    for start, stop in pairwise([*np.flatnonzero(np.diff(batches, prepend=-1)), len(batches)]):
+        cuts = breaks[start : stop + 1]
+        part = paths.take(np.arange(cuts[0], cuts[-1])).without_arcs()
+        lines = _lines(part, np.rint(part.points * unit).astype(np.int64))
+        for first, last in pairwise(part.rings[part.shapes[cuts - cuts[0]]].tolist()):
+            yield lines[first:last].tobytes().replace(b"\0", b"")
+
+
+def _lines(paths: Paths, points: Ints) -> Bytes:
+    """A row of characters for each point, padded with zero bytes."""
+    powers = 10 ** np.arange(len(str(np.abs(points).max(initial=0))))[::-1]
+    size = np.abs(points).astype(np.uint32)[..., None]
+    numbers = np.zeros((len(points), 2, len(powers) + 2), np.uint8)
+    numbers[..., 0] = (points < 0) * ord("-")
+    numbers[..., 1:-1] = (size // powers.astype(np.uint32) % 10 + ord("0")) * (
+        (size >= powers) | (powers == 1)
+    )
+    numbers[..., -1] = ord(" ")
+    endings = np.zeros((len(points), 4), np.uint8)
+    endings[:, 0] = np.where(np.roll(paths.codes, 1) == CONTROL, ord("c"), ord("l"))
+    firsts, lasts = paths.rings[:-1], paths.rings[1:] - 1
+    endings[firsts, 0], endings[:, 3] = ord("m"), ord("\n")
+    endings[paths.codes != NODE] = 0
+    closed = lasts[(points[firsts] == points[lasts]).all(1) & (lasts - firsts > 2)]
+    endings[closed, 1:3] = ord(" "), ord("h")
+    implied = closed[endings[closed, 0] == ord("l")]
+    numbers[implied], endings[implied, :2] = 0, 0
+    return np.hstack([numbers.reshape(len(points), -1), endings])

@@ -1,0 +1,157 @@
+"""PDF for a press, through pydyf: real inks, overprint, boxes, layers, tiles and huge pages."""
+
+import io
+import math
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+from pydyf import PDF, Array, Dictionary, Stream, String
+
+from vecart.drawing import Caption, Drawing, Layer
+from vecart.inks import REGISTRATION, Ink
+from vecart.press.tiles import Sheet, sheets_of
+from vecart.text import printable
+from vecart.writers import LONGEST_PDF_SIDE, operators, through_cairo
+
+
+def write_pdf(drawing: Drawing) -> bytes:
+    return through_cairo(drawing, "pdf") or direct_pdf(drawing)
+
+
+def direct_pdf(drawing: Drawing) -> bytes:
+    document = _Document(drawing)
+    for sheet in sheets_of(drawing):
+        document.add_sheet(sheet)
+    return document.finished()
+
+
+class _Document:
+    def __init__(self, drawing: Drawing) -> None:
+        self.pdf, self.drawing = PDF(), drawing
+        self.is_separated = any(layer._overprints for layer in drawing.layers)
+        self.groups: dict[str, bytes] = {}
+        self.spots: dict[Ink, bytes] = {}
+        # Multiply is for the many viewers that ignore overprint. On a press it changes nothing.
+        overprint = {"OP": "true", "op": "true", "OPM": 1, "BM": "/Multiply"}
+        self.resources = Dictionary({"ExtGState": Dictionary(), "Font": Dictionary()})
+        if self.is_separated:
+            self.resources["ExtGState"]["Overprint"] = Dictionary(overprint)
+        self.pdf.add_object(self.resources)
+
+    def add_sheet(self, sheet: Sheet) -> None:
+        page = sheet.drawing
+        user_unit = math.ceil(max(page.width, page.height) / LONGEST_PDF_SIDE)
+        scale, unit = operators.POINTS_PER_MM / user_unit, operators.units_per_mm(page)
+        content = [f"{operators.page_matrix(page, unit, scale)} cm".encode()]
+        for layer in page.layers:
+            content.append(f"/OC /{self._group(layer)} BDC q".encode())
+            if sheet.window and layer.role != "marks":
+                content.append(
+                    b"%.1f %.1f %.1f %.1f re W n" % tuple(unit * x for x in sheet.window)
+                )
+            content += [*self._painted(layer, unit), b"Q EMC"]
+        content += [self._caption(caption, unit) for caption in page._captions]
+
+        def box(inset: float) -> Array:
+            return Array(
+                [scale * x for x in (inset, inset, page.width - inset, page.height - inset)]
+            )
+
+        entries = {
+            "Type": "/Page",
+            "Parent": self.pdf.pages.reference,
+            "MediaBox": box(0),
+            "TrimBox": box(page._insets[0]),
+            "BleedBox": box(page._insets[1]),
+            "Resources": self.resources.reference,
+            "Contents": self._stream(b"\n".join(content)),
+        }
+        if user_unit > 1:
+            entries["UserUnit"] = user_unit
+        if any(layer._ink and layer._ink.channel is not None for layer in page.layers):
+            entries["Group"] = Dictionary({"S": "/Transparency", "CS": "/DeviceCMYK"})
+        self.pdf.add_page(Dictionary(entries))
+
+    def finished(self) -> bytes:
+        pdf, groups = self.pdf, Array(self.groups.values())
+        self.resources["Properties"] = Dictionary({f"L{k}": g for k, g in enumerate(groups)})
+        self.resources["ColorSpace"] = Dictionary(
+            {f"S{k}": space for k, space in enumerate(self.spots.values())}
+        )
+        on_print = {"Event": "/Print", "Category": Array(["/Print"]), "OCGs": groups}
+        shown = Dictionary({"Order": groups, "AS": Array([Dictionary(on_print)])})
+        if groups:
+            pdf.catalog["OCProperties"] = Dictionary({"OCGs": groups, "D": shown})
+        pdf.catalog["ViewerPreferences"] = Dictionary({"PrintScaling": "/None"})
+        if profile := self.drawing._profile:
+            intent = {
+                "Type": "/OutputIntent",
+                "S": "/GTS_PDFX",
+                "OutputConditionIdentifier": String("Custom"),
+                "Info": String("The profile that separated these plates"),
+                "DestOutputProfile": self._stream(profile, N=4),
+            }
+            pdf.catalog["OutputIntents"] = Array([Dictionary(intent)])
+        pdf.info.update(Title=String(printable(self.drawing.title)), Producer=String("vecart"))
+        file = io.BytesIO()
+        pdf.write(file, b"1.6")
+        return file.getvalue()
+
+    def _painted(self, layer: Layer, unit: float) -> Iterator[bytes]:
+        if layer._overprints:
+            yield b"/Overprint gs"
+        if ink := operators.spot_of(layer):
+            if ink not in self.spots:
+                self.spots[ink] = self._added(_separation(ink))
+            space = f"/S{list(self.spots).index(ink)}"
+            yield f"{space} cs 1 scn {space} CS 1 SCN".encode()
+        yield from operators.painted(layer, unit, self.drawing.settings.get("for_") == "laser")
+
+    def _group(self, layer: Layer) -> str:
+        """The optional content group that makes this a layer in a viewer."""
+        key = f"{layer.role} {layer.name}"
+        if key not in self.groups:
+            group = Dictionary({"Type": "/OCG", "Name": String(printable(layer.name))})
+            # The inks were chosen for stock of this colour, so it is shown but never printed.
+            if layer.role == "paper" and self.is_separated:
+                group["Usage"] = Dictionary({"Print": Dictionary({"PrintState": "/OFF"})})
+            self.groups[key] = self._added(group)
+        return f"L{list(self.groups).index(key)}"
+
+    def _caption(self, caption: Caption, unit: float) -> bytes:
+        """Helvetica draws only Latin letters; the actual text keeps the rest for search and copy."""
+        font = {"Subtype": "/Type1", "BaseFont": "/Helvetica", "Encoding": "/WinAnsiEncoding"}
+        self.resources["Font"]["F"] = Dictionary({"Type": "/Font", **font})
+        text = printable(caption.text)
+        return b"/Span <</ActualText %b>> BDC BT /F %.1f Tf 1 0 0 -1 %.1f %.1f Tm %b Tj ET EMC" % (
+            String(text).data,
+            *(unit * value for value in (caption.size, caption.x, caption.y)),
+            String(text.encode("cp1252", "replace")).data,
+        )
+
+    def _stream(self, content: bytes, **entries: int) -> bytes:
+        # pydyf would compress at level 9, which takes ten times as long.
+        packed = zlib.compress(content, 3)
+        return self._added(Stream([packed], {"Filter": "/FlateDecode", **entries}))
+
+    def _added(self, thing: Any) -> bytes:
+        self.pdf.add_object(thing)
+        return bytes(thing.reference)
+
+
+def _separation(ink: Ink) -> Array:
+    name = "".join(
+        chr(b) if chr(b).isalnum() and b < 128 else f"#{b:02X}" for b in ink.name.encode()
+    )
+    space, none, full = "/DeviceRGB", [1.0] * 3, operators.fractions(ink.colour)
+    if ink == REGISTRATION:
+        space, none, full = "/DeviceCMYK", [0.0] * 4, [1.0] * 4
+    tint = {
+        "FunctionType": 2,
+        "Domain": Array([0, 1]),
+        "C0": Array(none),
+        "C1": Array(full),
+        "N": 1,
+    }
+    return Array(["/Separation", f"/{name}", space, Dictionary(tint)])
