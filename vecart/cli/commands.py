@@ -46,6 +46,7 @@ _OWN_FLAGS = {
     ]
 }
 
+_PICTURE_HELP = "PICTURE is a file, a folder, a wildcard, or '-' for standard input."
 _BATCH_FLAGS = [
     click.Option(
         ["--format"],
@@ -97,7 +98,7 @@ def command_for(style: str) -> click.Command:
         style,
         callback=partial(run_style, style),
         params=parameters,
-        help=f"{inspect.getdoc(function)}\n\nPICTURE is a file, a folder, a wildcard, or '-' for standard input.",
+        help=f"{inspect.getdoc(function)}\n\n{_PICTURE_HELP}",
         epilog=f"\b\nExamples:{examples}",
     )
 

@@ -15,7 +15,7 @@ Box = tuple[float, float, float, float]
 
 # In millimetres. Marks keep clear of the trim by the bleed, or by at least the offset.
 LEAST_OFFSET, MARK_LENGTH = 3.0, 6.0
-_HAIRLINE = 0.15
+_HAIRLINE, _CLEARANCE = 0.15, 0.5
 
 
 def marks_layer(lines: list[Line]) -> Layer:
@@ -47,7 +47,7 @@ def with_crop_marks(drawing: Drawing) -> Drawing:
     lines = targets((inset, inset, right, bottom), offset)
     for x, way_x in ((inset, -1), (right, 1)):
         for y, way_y in ((inset, -1), (bottom, 1)):
-            reach = offset, offset + MARK_LENGTH
+            reach = offset + _CLEARANCE, offset + MARK_LENGTH
             lines += [[(x + way_x * r, y) for r in reach], [(x, y + way_y * r) for r in reach]]
     return replace(page, layers=(*page.layers, replace(marks_layer(lines), _ink=REGISTRATION)))
 
@@ -55,7 +55,7 @@ def with_crop_marks(drawing: Drawing) -> Drawing:
 def targets(box: Box, offset: float) -> list[Line]:
     """A crossed circle outside the middle of each side of (left, top, right, bottom)."""
     left, top, right, bottom = box
-    arm, away = MARK_LENGTH / 2, offset + MARK_LENGTH / 2
+    arm, away = MARK_LENGTH / 2 - _CLEARANCE, offset + MARK_LENGTH / 2
     across, down = (left + right) / 2, (top + bottom) / 2
     turn = np.radians(np.arange(0, 361, 10) % 360)
     lines: list[Line] = []

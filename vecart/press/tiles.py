@@ -80,7 +80,7 @@ def sheets_of(drawing: Drawing) -> Iterator[Sheet]:
             _insets=(0, 0),
             _captions=(Caption(label, _MARGIN + overlap + 3, grid.height - _MARGIN + _TICK, 3),),
         )
-        yield Sheet(page, (_MARGIN, _MARGIN, *size.tolist()))
+        yield Sheet(page, (_MARGIN, _MARGIN, size[0], size[1]))
 
 
 def _ticks(size: Floats, overlap: float) -> list[Line]:

@@ -48,6 +48,10 @@ def evened(plates: list[Plate], wanted: Pixels, press: Press) -> list[Floats]:
             points, rings, starts, centres, _ = plates[k]
             _draw_dots(points, rings, centres, owners_of(starts), shares[k], covers[k])
 
+    # A dot may grow only by its part of what the ink limit leaves.
+    room = press.limit / np.maximum(covers.sum(0), 1e-6)
+    spots = [np.clip(plate.centres.astype(int), 0, [columns - 1, rows - 1]).T for plate in plates]
+    most = [p.shares * np.maximum(room[y, x], 1) for p, (x, y) in zip(plates, spots, strict=True)]
     draw(0, 1)
     for _ in steps("proofing", _ROUNDS):
         in_parallel(len(plates), 1, draw)
@@ -59,6 +63,7 @@ def evened(plates: list[Plate], wanted: Pixels, press: Press) -> list[Floats]:
                 len(shares[k]), 1024, _move_rims,
                 plate.points, plate.starts, plate.centres, k, covers, *model, seen, shares[k],
             )  # fmt: skip
+            np.minimum(shares[k], most[k], out=shares[k])
     return shares
 
 

@@ -76,8 +76,14 @@ def _solved(
     colours: Floats, press: Press, aim: Floats, pull: Floats, ceiling: Floats, shares: Floats
 ) -> Floats:
     """Least squared colour error, plus `pull` times each share's squared distance from `aim`."""
-    nudges = 1e-4 * np.eye(len(press.inks))
-    for step in range(_ROUNDS):
+
+    def cost(shares: Floats) -> Floats:
+        error = (press.printed(shares) - colours) @ _METRIC.T
+        excess = np.maximum(shares.sum(1) - press.limit, 0)
+        return (error**2).sum(1) + (shares - aim) ** 2 @ pull + _OVER_LIMIT * excess**2
+
+    nudges, damping = 1e-4 * np.eye(len(press.inks)), np.full((len(colours), 1), _DAMPING)
+    for _ in range(_ROUNDS):
         printed = press.printed(shares)
         slopes = np.stack([press.printed(shares + n) - printed for n in nudges], 1) @ _METRIC.T
         slopes /= 1e-4
@@ -88,9 +94,12 @@ def _solved(
         free = np.where(gradient > 0, shares > 0, shares < ceiling)
         curvature = slopes @ slopes.transpose(0, 2, 1) + price[..., None]
         curvature *= free[:, None] & free[..., None]
-        curvature += np.diag(pull + _DAMPING / 2**step)
+        curvature += np.eye(len(pull)) * (pull + damping)[:, None]
         move = np.linalg.solve(curvature, (gradient * free)[..., None])[..., 0]
-        shares = np.clip(shares - move, 0, ceiling)
+        trial = within(np.clip(shares - move, 0, ceiling).T, press.limit + 1e-3).T
+        is_better = (cost(trial) <= cost(shares))[:, None]
+        shares = np.where(is_better, trial, shares)
+        damping = np.where(is_better, damping / 3, np.maximum(8 * damping, _DAMPING))
     return within(shares.T, press.limit).T
 
 

@@ -2,15 +2,16 @@
 
 import math
 
-from vecart.drawing import Drawing
+from vecart.drawing import Drawing, Layer
 from vecart.text import printable
 from vecart.writers import operators, through_cairo
 
 _OPERATORS = {
     "m": "moveto", "l": "lineto", "c": "curveto", "h": "closepath", "f": "fill", "S": "stroke",
     "w": "setlinewidth", "J": "setlinecap", "j": "setlinejoin", "g": "setgray", "G": "setgray",
-    "rg": "setrgbcolor", "RG": "setrgbcolor", "k": "setcmykcolor", "K": "setcmykcolor",
+    "rg": "setrgbcolor", "RG": "setrgbcolor",
 }  # fmt: skip
+_PROCESS_NAMES = ("Cyan", "Magenta", "Yellow", "Black")
 _LATIN_FONT = (
     "/Helvetica findfont dup length dict copy dup /Encoding ISOLatin1Encoding put "
     "/Latin exch definefont"
@@ -47,18 +48,28 @@ def direct_eps(drawing: Drawing) -> bytes:
         if layer.role == "paper" and is_separated:
             continue
         lines.append(b"true setoverprint" if layer._overprints else b"false setoverprint")
-        if ink := operators.spot_of(layer):
-            tint = " ".join(
-                f"dup {v - 1:.4f} mul 1 add exch" for v in operators.fractions(ink.colour)
-            )
-            space = f"[/Separation {_literal(ink.name.encode())} cvn /DeviceRGB {{{tint} pop}}]"
+        space = _separation(layer)
+        if space:
             lines.append(f"{space} setcolorspace 1 setcolor".encode())
-        lines += operators.painted(layer, unit, drawing.settings.get("for_") == "laser")
+        lines += operators.painted(layer, unit, drawing, has_colour=bool(space))
     for text, x, y, size in drawing._captions:
         font = f"{_LATIN_FONT} [{size * unit:.1f} 0 0 {-size * unit:.1f} 0 0] makefont setfont"
         words = _literal(printable(text).encode("latin-1", "replace"))
         lines.append(f"{font} 0 g {x * unit:.1f} {y * unit:.1f} m {words} show".encode())
     return b"\n".join([*lines, b"end restore showpage", b"%%EOF", b""])
+
+
+def _separation(layer: Layer) -> str | None:
+    """Process inks need one too: in PostScript, a CMYK colour erases the plates where it is 0."""
+    if ink := operators.spot_of(layer):
+        name, space, none, full = ink.name, "RGB", 1, operators.fractions(ink.colour)
+    elif layer._ink and layer._overprints:
+        full = list(map(float, operators.process_tints(layer._ink)))
+        name, space, none = _PROCESS_NAMES[full.index(1)], "CMYK", 0
+    else:
+        return None
+    tint = " ".join(f"dup {value - none:.4f} mul {none} add exch" for value in full)
+    return f"[/Separation {_literal(name.encode())} cvn /Device{space} {{{tint} pop}}]"
 
 
 def _literal(text: bytes) -> str:

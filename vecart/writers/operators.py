@@ -34,21 +34,27 @@ def spot_of(layer: Layer) -> Ink | None:
     return ink if ink and ink.channel is None and ink.name not in ("black", "#000000") else None
 
 
+def process_tints(ink: Ink) -> list[int]:
+    """C, M, Y and K for an ink that is no spot. One without a channel is black."""
+    return [int(k == (3 if ink.channel is None else ink.channel)) for k in range(4)]
+
+
 def fractions(colour: str) -> list[float]:
     return [round(level / 255, 4) for level in rgb(colour)]
 
 
-def painted(layer: Layer, unit: float, as_rgb: bool) -> Iterator[bytes]:
-    """The layer's shapes, in their colours unless it is a spot, which the caller selects.
+def painted(layer: Layer, unit: float, drawing: Drawing, has_colour: bool) -> Iterator[bytes]:
+    """The layer's shapes, in their own colours unless the caller has selected one.
 
-    Greys are written as grey, which a press prints with black alone. Lasers want them `as_rgb`.
+    Greys are written as grey, which a press prints with black alone. Lasers want them as RGB.
     """
+    as_rgb = drawing.settings.get("for_") == "laser"
     stroked = layer.stroke_width is not None
     if layer.stroke_width is not None:
         yield f"{layer.stroke_width * unit:.3f} w 1 J 1 j".encode()
     breaks = path_breaks(layer, _POINTS_PER_PATH)
     for first, path in zip(breaks, _constructed(layer._paths, breaks, unit), strict=False):
-        if not spot_of(layer):
+        if not has_colour:
             colour = _colour(layer._rgb[first % len(layer._rgb)].tolist(), layer._ink, as_rgb)
             yield (colour.upper() if stroked else colour).encode()
         yield path + (b"S" if stroked else b"f")
@@ -56,8 +62,7 @@ def painted(layer: Layer, unit: float, as_rgb: bool) -> Iterator[bytes]:
 
 def _colour(levels: list[int], ink: Ink | None, as_rgb: bool) -> str:
     if ink and ink.overprints:
-        channel = 3 if ink.channel is None else ink.channel
-        return " ".join("1" if k == channel else "0" for k in range(4)) + " k"
+        return " ".join(map(str, process_tints(ink))) + " k"
     if len(set(levels)) == 1 and not as_rgb:
         return f"{levels[0] / 255:.4g} g"
     return " ".join(f"{level / 255:.4g}" for level in levels) + " rg"

@@ -31,6 +31,7 @@ class _Document:
         self.pdf, self.drawing = PDF(), drawing
         self.is_separated = any(layer._overprints for layer in drawing.layers)
         self.groups: dict[str, bytes] = {}
+        self.unprinted = Array()
         self.spots: dict[Ink, bytes] = {}
         # Multiply is for the many viewers that ignore overprint. On a press it changes nothing.
         overprint = {"OP": "true", "op": "true", "OPM": 1, "BM": "/Multiply"}
@@ -79,8 +80,10 @@ class _Document:
         self.resources["ColorSpace"] = Dictionary(
             {f"S{k}": space for k, space in enumerate(self.spots.values())}
         )
-        on_print = {"Event": "/Print", "Category": Array(["/Print"]), "OCGs": groups}
-        shown = Dictionary({"Order": groups, "AS": Array([Dictionary(on_print)])})
+        on_view = {"Event": "/View", "Category": Array(["/View"]), "OCGs": self.unprinted}
+        shown = Dictionary({"Order": groups})
+        if self.unprinted:
+            shown.update(OFF=self.unprinted, AS=Array([Dictionary(on_view)]))
         if groups:
             pdf.catalog["OCProperties"] = Dictionary({"OCGs": groups, "D": shown})
         pdf.catalog["ViewerPreferences"] = Dictionary({"PrintScaling": "/None"})
@@ -106,29 +109,34 @@ class _Document:
                 self.spots[ink] = self._added(_separation(ink))
             space = f"/S{list(self.spots).index(ink)}"
             yield f"{space} cs 1 scn {space} CS 1 SCN".encode()
-        yield from operators.painted(layer, unit, self.drawing.settings.get("for_") == "laser")
+        yield from operators.painted(layer, unit, self.drawing, has_colour=bool(ink))
 
     def _group(self, layer: Layer) -> str:
         """The optional content group that makes this a layer in a viewer."""
         key = f"{layer.role} {layer.name}"
         if key not in self.groups:
             group = Dictionary({"Type": "/OCG", "Name": String(printable(layer.name))})
-            # The inks were chosen for stock of this colour, so it is shown but never printed.
-            if layer.role == "paper" and self.is_separated:
-                group["Usage"] = Dictionary({"Print": Dictionary({"PrintState": "/OFF"})})
             self.groups[key] = self._added(group)
+            # The inks were chosen for stock of this colour. Off, it cannot reach a plate;
+            # a viewer turns it on.
+            if layer.role == "paper" and self.is_separated:
+                self.unprinted.append(self.groups[key])
+                group["Usage"] = Dictionary(
+                    {
+                        "View": Dictionary({"ViewState": "/ON"}),
+                        "Print": Dictionary({"PrintState": "/OFF"}),
+                    }
+                )
         return f"L{list(self.groups).index(key)}"
 
     def _caption(self, caption: Caption, unit: float) -> bytes:
-        """Helvetica draws only Latin letters; the actual text keeps the rest for search and copy."""
+        """Helvetica draws only Latin letters; the actual text keeps all for search and copy."""
         font = {"Subtype": "/Type1", "BaseFont": "/Helvetica", "Encoding": "/WinAnsiEncoding"}
         self.resources["Font"]["F"] = Dictionary({"Type": "/Font", **font})
-        text = printable(caption.text)
+        text, (x, y, size) = printable(caption.text), (unit * value for value in caption[1:])
         return b"/Span <</ActualText %b>> BDC BT /F %.1f Tf 1 0 0 -1 %.1f %.1f Tm %b Tj ET EMC" % (
-            String(text).data,
-            *(unit * value for value in (caption.size, caption.x, caption.y)),
-            String(text.encode("cp1252", "replace")).data,
-        )
+            String(text).data, size, x, y, String(text.encode("cp1252", "replace")).data,
+        )  # fmt: skip
 
     def _stream(self, content: bytes, **entries: int) -> bytes:
         # pydyf would compress at level 9, which takes ten times as long.
