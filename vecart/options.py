@@ -202,6 +202,8 @@ class Common(Size, Print, Machine, Plotter, Laser, Formats, total=False):
     progress: Progress | None
 
 
+# What shapes a machine's paths, for programs that write the file themselves.
+PATH_OPTIONS = ("for_", "pen", "pens", "fill", "kerf", "min_web", "min_hole", "holes")
 _GROUPS = {
     "Size and seed": Size,
     "Print": Print,

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 
-def size_facts(width: float, height: float, shapes: int, size: int) -> str:
-    weight = f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
+def size_facts(width: float, height: float, shapes: int, size: int | None = None) -> str:
     count = f"{shapes:,} shape{'' if shapes == 1 else 's'}"
-    return f"{round(width, 1):g} x {round(height, 1):g} mm, {count}, {weight}"
+    facts = f"{round(width, 1):g} x {round(height, 1):g} mm, {count}"
+    if size is None:
+        return facts
+    weight = f"{size / 1e6:.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
+    return f"{facts}, {weight}"
 
 
 def machine_facts(report: Mapping[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 MM_PER_INCH = 25.4
 _UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "pt": MM_PER_INCH / 72, "ft": 12 * MM_PER_INCH}
 _UNITS |= dict.fromkeys(("in", "inch", "inches", '"'), MM_PER_INCH)
-_PAGES = {
+PAGES = {
     "a0": (841, 1189), "a1": (594, 841), "a2": (420, 594), "a3": (297, 420), "a4": (210, 297),
     "a5": (148, 210), "a6": (105, 148),
     "letter": (215.9, 279.4), "legal": (215.9, 355.6), "tabloid": (279.4, 431.8),
@@ -54,8 +54,8 @@ def millimetres(length: str | float) -> float:
 def page_size(text: str) -> Page:
     """`a4`, `a4-landscape` or `300x200mm`."""
     named = re.fullmatch(r"(\w+)(?:[- ](portrait|landscape))?", plain(text))
-    if named and named[1] in _PAGES:
-        width, height = sorted(_PAGES[named[1]], reverse=named[2] == "landscape")
+    if named and named[1] in PAGES:
+        width, height = sorted(PAGES[named[1]], reverse=named[2] == "landscape")
         return Page(width, height, turns=not named[2])
     sides = re.fullmatch(r'([\d.,]+)\s*([a-w"]*)\s*[x\u00d7]\s*([\d.,]+)\s*(\D+)', plain(text))
     if not sides:

@@ -11,6 +11,7 @@ import click
 from vecart import __version__
 from vecart.cli.commands import command_for
 from vecart.cli.display import complain
+from vecart.cli.tools import inkscape, preview
 from vecart.errors import OptionError, VecartError
 from vecart.styles import STYLES
 
@@ -18,7 +19,7 @@ _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
 
 
 @click.group(
-    commands=[command_for(name) for name in STYLES],
+    commands=[*map(command_for, STYLES), preview, inkscape],
     subcommand_metavar="STYLE PICTURE... -o OUTPUT [OPTIONS]",
     options_metavar="",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

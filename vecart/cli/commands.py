@@ -5,9 +5,9 @@ from functools import partial
 
 import click
 
+from vecart.cli.flags import flag_for
 from vecart.cli.run import run_style
-from vecart.kinds import Number, Switch
-from vecart.options import Option, common_options, options_of
+from vecart.options import common_options, options_of
 from vecart.styles import STYLES
 from vecart.writers import FORMATS
 
@@ -85,7 +85,7 @@ def command_for(style: str) -> click.Command:
     parameters = [
         click.Argument(["pictures"], nargs=-1, required=True, metavar="PICTURE..."),
         click.Option(["-o", "--output"], required=True, metavar="OUTPUT", help=output_help),
-        *map(_flag, options_of(function).values()),
+        *map(flag_for, options_of(function).values()),
         *_OWN_FLAGS.get(style, []),
         click.Option(["--settings"], metavar="FILE", help="Read options from TOML; flags win."),
         click.Option(["--save-settings"], metavar="FILE", help="Write this run's options as TOML."),
@@ -101,17 +101,3 @@ def command_for(style: str) -> click.Command:
         help=f"{inspect.getdoc(function)}\n\n{_PICTURE_HELP}",
         epilog=f"\b\nExamples:{examples}",
     )
-
-
-def _flag(option: Option) -> click.Option:
-    """Values stay as typed and unset ones stay None: the style checks and completes them."""
-    kind, flag = option.kind, f"--{option.key}"
-    if isinstance(kind, Switch):
-        return click.Option([f"{flag}/--no-{option.key}"], default=None, help=kind.help)
-    default = "" if option.default is None else f"default: {option.default}"
-    facts = "; ".join(filter(None, [kind.allowed(), default]))
-    text = f"{kind.help}  [{facts}]" if facts else kind.help
-    if isinstance(kind, Number) and kind.bare is not None:
-        metavar, bare = f"[{kind.metavar}]", str(kind.bare)
-        return click.Option([flag], metavar=metavar, help=text, is_flag=False, flag_value=bare)
-    return click.Option([flag, option.name], metavar=kind.metavar, help=text)

@@ -49,10 +49,10 @@ def for_plotter(drawing: Drawing, spec: Spec) -> Drawing:
 
 
 def _pen_layer(number: int, colour: str, paths: Paths, drawing: Drawing, spec: Spec) -> Layer:
-    """A pen that stands for one of several inks keeps its name, and blends as it does."""
-    inks = {x._ink.colour: x._ink for x in drawing.layers if x._ink and x._overprints}
-    ink = inks.get(colour)
-    if inks and not ink and not is_lighter(colour, str(drawing.settings.get("paper", "white"))):
+    """A pen that stands for an ink keeps its name, and blends as it does."""
+    ink = next((x._ink for x in drawing.layers if x._ink and x._ink.colour == colour), None)
+    paper = str(drawing.settings.get("paper", "white"))
+    if not ink and any(x._overprints for x in drawing.layers) and not is_lighter(colour, paper):
         ink = Ink(colour, colour, overprints=True)
     return Layer(
         f"{number} {ink.name if ink else colour}", paths, paint(colour), spec.pen, _ink=ink

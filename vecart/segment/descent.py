@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vecart.arrays import Floats
+from vecart.haste import hurried
 from vecart.progress import steps
 
 _MOMENTUM, _MEMORY = 0.65, 0.9
@@ -21,6 +22,7 @@ def descend(
 ) -> Floats:
     """A row shares one step size, so that no direction is favoured."""
     position, momentum, energy = start, np.zeros_like(start), np.zeros(len(start))
+    count = hurried(count)
     for step in steps("placing cells", count):
         slope = gradient(position)
         momentum += (1 - _MOMENTUM) * (slope - momentum)

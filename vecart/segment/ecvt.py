@@ -3,6 +3,7 @@
 import numpy as np
 
 from vecart.arrays import Bytes, Floats, Labels, Pixels
+from vecart.haste import hurried
 from vecart.jit import helper, in_parallel, kernel, plain_int
 from vecart.progress import steps
 from vecart.segment.voronoi import CELL_BLOCK, nearest_sites, voronoi
@@ -17,7 +18,7 @@ def relax(grey: Bytes, weight: Pixels, sites: Floats, alpha: float, *, seek_mode
     """The paper's steps 1 to 3. With alpha 0 this is plain CVT."""
     height, width = grey.shape
     diagram = None
-    for _ in steps("placing cells", _MOST_ROUNDS):
+    for _ in steps("placing cells", hurried(_MOST_ROUNDS)):
         diagram = voronoi(sites, width, height, diagram)
         labels = nearest_sites(diagram, width, height)
         sites = weighted_centroids(grey, weight, labels, sites, alpha, seek_mode=seek_mode)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.arrays import Bools, Floats, Ints, Pixels, owners_of
+from vecart.haste import hurried
 from vecart.jit import in_parallel, kernel
 from vecart.progress import steps
 from vecart.segment.raster import blurred, resized
@@ -53,7 +54,7 @@ def evened(plates: list[Plate], wanted: Pixels, press: Press) -> list[Floats]:
     spots = [np.clip(plate.centres.astype(int), 0, [columns - 1, rows - 1]).T for plate in plates]
     most = [p.shares * np.maximum(room[y, x], 1) for p, (x, y) in zip(plates, spots, strict=True)]
     draw(0, 1)
-    for _ in steps("proofing", _ROUNDS):
+    for _ in steps("proofing", hurried(_ROUNDS)):
         in_parallel(len(plates), 1, draw)
         in_parallel(rows, 64, _overprint, covers, *model, error)
         sigma = _BLUR_IN_SPACINGS * _PIXELS_PER_SPACING

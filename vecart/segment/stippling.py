@@ -3,6 +3,7 @@
 import numpy as np
 
 from vecart.arrays import Floats, Pixels
+from vecart.haste import hurried
 from vecart.progress import steps
 from vecart.segment.integrals import row_sums
 from vecart.segment.measures import measure
@@ -24,7 +25,7 @@ def stipples(density: Pixels, count: int, seed: int) -> Floats:
     x, y = ((np.arange(side, dtype=np.float32) + 0.5) / side for side in (width, height))
     moments = np.stack([weight, weight * x, weight * y[:, None]])
     sums, diagram, size = row_sums(moments), None, np.array([width, height])
-    for step in steps("placing points", _ROUNDS):
+    for step in steps("placing points", hurried(_ROUNDS)):
         diagram = voronoi(sites, width, height, diagram)
         means = measure(diagram, moments, sums).mean
         centroids = np.where(

@@ -7,6 +7,7 @@ Sites are rows of (x, y, weight).
 import numpy as np
 
 from vecart.arrays import Floats, Labels, Pixels
+from vecart.haste import hurried
 from vecart.jit import helper, kernel
 from vecart.progress import steps
 from vecart.segment.descent import descend
@@ -41,7 +42,7 @@ def search_weights(image: Pixels, points: Floats, colours: Floats) -> Floats:
     """The paper's search: try each weight up and down in turn, with sites and colours fixed."""
     _, height, width = image.shape
     sites = np.column_stack([points, np.ones(len(points))])
-    for _ in steps("weighing cells", _CLASSIC_ROUNDS):
+    for _ in steps("weighing cells", hurried(_CLASSIC_ROUNDS)):
         labels, distances = scan_labels(sites, width, height)
         _try_weights(image, colours, sites, labels, distances, float(distances.max()))
     return sites

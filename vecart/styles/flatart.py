@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.arrays import Pixels
+from vecart.haste import hurried
 from vecart.progress import report
 from vecart.segment import quantise, survey
 from vecart.segment.flatten import SCALE, flatten, reduced
@@ -114,7 +115,8 @@ def _at_working_size(image: Pixels) -> tuple[Pixels, Pixels, float]:
 
 def _posterised(image: Pixels, how: Tracing) -> Artwork:
     """Continuous tone has no true regions, so each pixel takes the nearest of a few colours."""
-    image = with_pixels(image, min(_POSTER_PIXELS, 16 * image[0].size), Image.Resampling.BILINEAR)
+    pixels = min(hurried(_POSTER_PIXELS), 16 * image[0].size)
+    image = with_pixels(image, pixels, Image.Resampling.BILINEAR)
     everywhere = np.ones(image.shape[1:], bool)
     smooth = reduced(flatten(image, how.flatten, _POSTER_SMOOTHING, everywhere))
     smooth = np.stack([blurred(plane, 0.8) for plane in smooth])

@@ -81,14 +81,20 @@ def written(drawing: "Drawing", format: str) -> bytes:
     return cast(Writer, getattr(import_module(f"{__name__}.{format}"), f"write_{format}"))(drawing)
 
 
-def files_for(drawing: "Drawing", path: AnyPath) -> dict[str, bytes]:
-    """The content of this file, and of each plate beside it. Nothing is written yet."""
-    format, drawings = format_of(path), {os.fspath(path): drawing}
+def named_files(drawing: "Drawing", path: AnyPath) -> dict[str, "Drawing"]:
+    """The drawing under this name, then each plate that its settings ask for."""
+    drawings = {os.fspath(path): drawing}
     if drawing.settings.get("plates"):
         from vecart.press.plates import plates_of
 
         stem, suffix = os.path.splitext(path)
         drawings |= {f"{stem}-{word}{suffix}": plate for word, plate in plates_of(drawing).items()}
+    return drawings
+
+
+def files_for(drawing: "Drawing", path: AnyPath) -> dict[str, bytes]:
+    """The content of each file to save. Nothing is written yet."""
+    format, drawings = format_of(path), named_files(drawing, path)
     for target in drawings:
         check_target(target, drawing._source)
     return {target: written(each, format) for target, each in drawings.items()}

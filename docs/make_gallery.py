@@ -1,0 +1,109 @@
+"""Remake the gallery's page and pictures, the README's picture, and the preview's thumbnails."""
+
+import io
+import os
+import shlex
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+import resvg_py
+from PIL import Image, ImageDraw, ImageFont
+
+from vecart.cli import main
+
+DOCS = Path(__file__).resolve().parent
+ROOT = DOCS.parent
+RISO = "Pink=#ff48b0,Blue=#0078bf,Yellow=#ffe800"
+# A picture's name: its title, the style, the sample and the flags.
+GALLERY = {
+    "halftone": ("Halftone", "halftone astronaut --cells 9000 --detail"),
+    "cmyk": ("Four inks", "halftone astronaut --inks cmyk --cells 14000"),
+    "riso": ("Spot inks", f"halftone chelsea --inks {RISO} --paper ivory --cells 12000"),
+    "night": ("Light ink, dark paper", "halftone coffee --inks gold --paper midnightblue"),
+    "mosaic": ("Mosaic", "mosaic astronaut --cells 1500 --detail"),
+    "glass": ("Glass", "glass coffee --cells 350 --detail --lead 0.8mm"),
+    "trace": ("Trace", "trace lighthouse"),
+    "poster": ("Poster", "poster astronaut --levels 3"),
+    "poster-color": ("Poster in color", "poster coffee --colors 8"),
+    "dither": ("Dither", "dither camera --width 100mm --dpi 65"),
+    "stipple": ("Stipple", "stipple chelsea --points 16000 --contrast 1.8 --gamma 1.3"),
+    "tour": ("One line", "stipple chelsea --tour --points 25000 --contrast 1.9 --gamma 1.1"),
+    "plotter": ("Plotter", "halftone camera --for plotter --fill spiral --cells 2500"),
+    "laser": ("Laser", "halftone camera --for laser --holes light --width 40cm"),
+}
+BANNER = ("halftone", "riso", "mosaic", "glass", "trace", "poster", "laser", "tour")
+THUMBNAILS = {
+    "halftone": "--cells 900",
+    "mosaic": "--cells 110",
+    "glass": "--cells 45 --lead 3mm",
+    "trace": "--colors 5",
+    "poster": "--brush 1.5",
+    "dither": "--dpi 9",
+    "stipple": "--points 2200 --contrast 1.6",
+}
+_SIDE, _TILE, _GAP = 720, 400, 8
+
+
+def command_for(name: str) -> list[str]:
+    style, sample, *flags = GALLERY[name][1].split()
+    # For a machine, the PNG is the simulated result.
+    output = f"{name}.png" if "--for" in flags or style == "dither" else f"{name}.svg"
+    return [style, f"samples/{sample}.png", "-o", output, *flags]
+
+
+def picture_of(command: list[str], side: int) -> Image.Image:
+    if main([*command, "--quiet"]):
+        raise SystemExit(f"Failed: {shlex.join(command)}")
+    output = command[3]
+    if output.endswith(".svg"):
+        png = resvg_py.svg_to_bytes(svg_path=output, width=3 * side, background="#fff", dpi=96)
+        image = Image.open(io.BytesIO(bytes(png))).convert("RGB")
+    else:
+        image = Image.open(output).convert("RGB")
+    zoom = side / image.width
+    if zoom > 1:
+        return image.resize([round(zoom) * x for x in image.size], Image.Resampling.NEAREST)
+    return image.resize((side, round(zoom * image.height)), Image.Resampling.LANCZOS)
+
+
+def banner(pictures: dict[str, Image.Image]) -> Image.Image:
+    pitch = _TILE + _GAP
+    sheet = Image.new("RGB", (4 * pitch - _GAP, 2 * pitch - _GAP), "white")
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(20)
+    for index, name in enumerate(BANNER):
+        picture, side = pictures[name], min(pictures[name].size)
+        left, top = index % 4 * pitch, index // 4 * pitch
+        spare = (picture.width - side) // 2
+        square = picture.crop((spare, 0, spare + side, side))
+        sheet.paste(square.resize((_TILE, _TILE), Image.Resampling.LANCZOS), (left, top))
+        title, bottom = GALLERY[name][0], top + _TILE
+        pen.rectangle((left, bottom - 32, left + font.getlength(title) + 20, bottom), "white")
+        pen.text((left + 10, bottom - 16), title, "black", font, "lm")
+    return sheet
+
+
+def current_page() -> str:
+    entries = [
+        f"\n## {title}\n\n```sh\nvecart {shlex.join(command_for(name))}\n```\n\n"
+        f'<img src="images/{name}.webp" width="480" alt="{title}">\n'
+        for name, (title, _) in GALLERY.items()
+    ]
+    return "# Gallery\n\n`python docs/make_gallery.py` remakes this page.\n" + "".join(entries)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        os.symlink(ROOT / "samples", "samples")
+        pictures = {name: picture_of(command_for(name), _SIDE) for name in GALLERY}
+        Image.open("samples/astronaut.png").crop((130, 20, 320, 210)).save("face.png")
+        for style, flags in THUMBNAILS.items():
+            picture = "samples/lighthouse.png" if style == "trace" else "face.png"
+            thumbnail = picture_of([style, picture, "-o", "small.svg", *flags.split()], 144)
+            thumbnail.save(ROOT / "vecart" / "preview" / "static" / f"{style}.webp", quality=80)
+    for name, picture in pictures.items():
+        picture.save(
+            DOCS / "images" / f"{name}.webp", quality=45, method=6, lossless=name == "dither"
+        )
+    banner(pictures).save(DOCS / "images" / "styles.webp", quality=60, method=6)
+    (DOCS / "gallery.md").write_text(current_page())

@@ -1,0 +1,46 @@
+"""A running preview, and headless Chromium to look at it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from selenium import webdriver
+from selenium.webdriver.support.ui import WebDriverWait
+
+_FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1400,960"
+)
+
+
+@contextmanager
+def served(*arguments):
+    command = [sys.executable, "-m", "vecart", "preview", "--no-browser", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().strip()
+        finally:
+            server.terminate()
+
+
+def chromium():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    # Chromium's sandbox does not start as root.
+    for flag in _FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+
+
+def until(browser, condition):
+    """The first job may have to compile."""
+    return WebDriverWait(browser, 120, 0.02).until(lambda _: condition())
+
+
+def settled(browser):
+    body = browser.find_element("tag name", "body")
+    until(browser, lambda: body.get_attribute("data-state") in ("done", "failed"))

@@ -1,0 +1,49 @@
+"""The commands that are not styles."""
+
+import warnings
+
+import click
+
+from vecart.cli.display import complain
+from vecart.errors import VecartWarning
+
+
+@click.command()
+@click.argument("picture", required=False)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Unset: any free one."
+)
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+def preview(picture: str | None, port: int, no_browser: bool) -> None:
+    """Try styles and options live, on a page in your browser.
+
+    The page is served to this machine alone, and needs no network.
+    """
+    import threading
+    import webbrowser
+
+    from vecart.preview.server import listening
+
+    warnings.simplefilter("ignore", VecartWarning)
+    server = listening(picture, port)
+    address = f"http://{server.host}:{server.port}/"
+    click.echo(address)
+    complain("The preview is running. Press Ctrl-C to stop it.", "")
+    if not no_browser:
+        # Some browsers return only when they are closed.
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    server.serve_forever()
+
+
+@click.group()
+def inkscape() -> None:
+    """Use vecart from Inkscape's Extensions menu."""
+
+
+@inkscape.command()
+@click.option("--dir", "folder", metavar="FOLDER", help="Unset: Inkscape's user extensions folder.")
+def install(folder: str | None) -> None:
+    """Install the extension. Run this again after moving or upgrading vecart."""
+    from vecart.plugins.inkscape import installed
+
+    complain(f"Installed in {installed(folder)}. Restart Inkscape: see Extensions > vecart.", "")

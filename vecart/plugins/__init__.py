@@ -1,0 +1,1 @@
+"""vecart inside other programs."""

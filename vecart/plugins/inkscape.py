@@ -1,0 +1,105 @@
+"""Install the Inkscape extension: a dialog for each style, and the script behind them."""
+
+import inspect
+import json
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from vecart.errors import OutputError
+from vecart.files import write_whole
+from vecart.kinds import Choice, Length, Number, Switch, Whole
+from vecart.options import PATH_OPTIONS, Option, options_of
+from vecart.styles import STYLES
+
+_SCRIPT = Path(__file__).with_name("vecart_effect.py")
+_NAMESPACE = "http://www.inkscape.org/namespace/inkscape/extension"
+
+
+def installed(folder: str | None) -> Path:
+    """The folder that now holds the extension."""
+    home = Path(folder) if folder else _user_folder() / "extensions"
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot make the folder {home}: {error.strerror}. Use --dir.") from None
+    for style in STYLES:
+        write_whole(home / f"vecart_{style}.inx", _dialog(style))
+    # Inkscape has a Python of its own, without vecart.
+    command = json.dumps([sys.executable, "-P", "-m", "vecart"])
+    write_whole(home / _SCRIPT.with_suffix(".json").name, command.encode())
+    write_whole(home / _SCRIPT.name, _SCRIPT.read_bytes())
+    return home
+
+
+def _user_folder() -> Path:
+    if chosen := os.environ.get("INKSCAPE_PROFILE_DIR"):
+        return Path(chosen)
+    if program := shutil.which("inkscape"):
+        with suppress(OSError, subprocess.SubprocessError, IndexError):
+            told = subprocess.run(
+                [program, "--user-data-directory"], capture_output=True, timeout=30
+            )
+            if (folder := Path(os.fsdecode(told.stdout.splitlines()[-1]))).is_absolute():
+                return folder
+    if sys.platform == "win32":
+        return Path(os.environ["APPDATA"], "inkscape")
+    if sys.platform == "darwin":
+        return Path.home() / "Library/Application Support/org.inkscape.Inkscape/config/inkscape"
+    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "inkscape")
+
+
+def _dialog(style: str) -> bytes:
+    root, options = Element("inkscape-extension", xmlns=_NAMESPACE), options_of(STYLES[style])
+    _add(root, "name", style.title())
+    _add(root, "id", f"org.vecart.{style}")
+    _add(root, "param", style, name="style", type="string", gui_hidden="true")
+    _add(root, "label", (inspect.getdoc(STYLES[style]) or "").partition("\n")[0])
+    tabs = _add(root, "param", name="tab", type="notebook")
+    own = [name for name, option in options.items() if not option.group]
+    own += ["dpi", "seed"] if style == "dither" else ["seed"]
+    for title, names in (("Style", own), ("Plotter and laser", PATH_OPTIONS)):
+        page = _add(tabs, "page", name=title.split()[0].lower(), gui_text=title)
+        for name in names:
+            _add_control(page, options[name])
+    _add(root, "param", "false", name="hide", type="bool", gui_text="Hide the picture afterwards")
+    effect = _add(root, "effect")
+    _add(effect, "object-type", "all")
+    _add(_add(effect, "effects-menu"), "submenu", name="vecart")
+    _add(_add(root, "script"), "command", _SCRIPT.name, location="inx", interpreter="python")
+    indent(root)
+    return tostring(root, "utf-8", xml_declaration=True)
+
+
+def _add_control(page: Element, option: Option) -> None:
+    kind, default = option.kind, "" if option.default is None else str(option.default)
+    role = "switch" if isinstance(kind, Switch) else "value"
+    label = option.key.replace("-", " ").capitalize()
+    control = _add(
+        page, "param", default,
+        name=f"{role}-{option.key}", type="string", gui_text=label, gui_description=kind.help,
+    )  # fmt: skip
+    if isinstance(kind, Switch):
+        control.text, control.attrib["type"] = default.lower(), "bool"
+    elif isinstance(kind, Choice):
+        control.text = None
+        control.attrib |= {"type": "optiongroup", "appearance": "combo"}
+        for choice in sorted(kind.choices, key=lambda choice: choice != default):
+            _add(control, "option", choice, value=choice)
+    # A number that may be unset, or has a unit, stays text.
+    elif isinstance(kind, Number) and default and not isinstance(kind, Length):
+        limits = {"min": f"{kind.low:.10g}", "max": f"{min(kind.high, 2**31 - 1):.10g}"}
+        numeric = (
+            {"type": "int"} if isinstance(kind, Whole) else {"type": "float", "precision": "2"}
+        )
+        control.attrib |= limits | numeric
+
+
+def _add(parent: Element, tag: str, text: str | None = None, /, **attributes: str) -> Element:
+    child = SubElement(parent, tag, {k.replace("_", "-"): v for k, v in attributes.items()})
+    child.text = text
+    return child

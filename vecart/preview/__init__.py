@@ -1,0 +1,1 @@
+"""The live preview: a page on this machine alone, over the Python interface."""

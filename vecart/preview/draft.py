@@ -1,0 +1,58 @@
+"""A quick likeness of a drawing, to show while the real one is made."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from vecart.arrays import Bytes
+from vecart.drawing import Drawing
+from vecart.haste import in_haste
+from vecart.inks import inks_of
+from vecart.layout import lay_out
+from vecart.picture import Picture
+from vecart.progress import Progress
+from vecart.styles import STYLES
+from vecart.units import MM_PER_INCH
+
+PIXELS = 50_000
+_MOST_SHAPES, _MOST_SLOW_SHAPES, _MOST_DOTS = 6000, 1000, 160_000
+_MACHINE_COARSENESS, _TOOL_WIDTHS = 2, ("pen", "min_web", "min_hole")
+
+
+def pixels_of(picture: Picture) -> Bytes:
+    return picture.colour if picture.alpha is None else np.dstack([picture.colour, picture.alpha])
+
+
+def drafted(style: str, small: Picture, values: Mapping[str, Any], progress: Progress) -> Drawing:
+    token = in_haste.set(True)
+    try:
+        return STYLES[style](pixels_of(small), progress=progress, **_cheaper(style, small, values))
+    finally:
+        in_haste.reset(token)
+
+
+def _cheaper(style: str, small: Picture, values: Mapping[str, Any]) -> dict[str, Any]:
+    cheap: Any = {**values, "bed": None}
+    coarseness = 1 if values["for_"] == "print" else _MACHINE_COARSENESS
+    if coarseness > 1:
+        # A wider tool on fewer shapes gives the same tones.
+        cheap |= {name: min(coarseness * values[name], 50) for name in _TOOL_WIDTHS}
+    is_slow = style == "glass" or values.get("method", "").startswith(("weighted", "regions"))
+    most = _MOST_SLOW_SHAPES if is_slow else _MOST_SHAPES // coarseness**2
+    most //= len(inks_of(values.get("inks", "black"), None))
+    if style in ("halftone", "mosaic", "glass"):
+        cheap["cells"] = min(values.get("cells", most), most)
+        if style == "halftone" and values["for_"] == "laser":
+            cheap["cells"] = None
+    if style == "stipple" and (coarseness == 1 or "points" in values or "dot" in values):
+        cheap |= {"points": min(values.get("points", most), most), "dot": None}
+    if style == "poster":
+        cheap["brush"] = max(values["brush"], 1.3 * coarseness)
+    if style == "dither":
+        layout = lay_out(small.aspect, cheap)
+        dpi = MM_PER_INCH * (_MOST_DOTS / (layout.width * layout.height)) ** 0.5 / coarseness
+        cheap |= {"method": "floyd-steinberg", "score": False}
+        if values["for_"] != "plotter" or "dpi" in values:
+            cheap["dpi"] = max(1, min(values.get("dpi", dpi), dpi, 127))
+    return dict(cheap)

@@ -1,0 +1,77 @@
+"""The page's form, from the options' declarations, and the command that its values stand for."""
+
+import inspect
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from vecart.errors import OptionError
+from vecart.kinds import File, Length, Value
+from vecart.options import Option, options_of
+from vecart.settings import resolved
+from vecart.styles import STYLES
+from vecart.units import PAGES
+from vecart.writers import FORMATS
+
+
+def offered(style: str) -> dict[str, Option]:
+    """The page must never name a file."""
+    return {k: o for k, o in options_of(STYLES[style]).items() if not isinstance(o.kind, File)}
+
+
+def described() -> dict[str, Any]:
+    styles = {
+        name: {
+            "help": (inspect.getdoc(style) or "").partition("\n")[0],
+            "options": [_field(option) for option in offered(name).values()],
+        }
+        for name, style in STYLES.items()
+    }
+    return {"styles": styles, "formats": FORMATS, "pages": list(PAGES)}
+
+
+def values_of(style: object, typed: object) -> dict[str, Value]:
+    """Every option, canonically, from what the page sent."""
+    if not isinstance(style, str) or style not in STYLES or not isinstance(typed, dict):
+        raise OptionError(f"Choose a style from {', '.join(STYLES)}, and give its options.")
+    return resolved(style, offered(style), None, typed)
+
+
+def arguments(style: str, values: Mapping[str, Value]) -> list[str]:
+    """The flags for whatever differs from its default."""
+    words, defaults = [], values_of(style, {})
+    for name, option in offered(style).items():
+        value = values.get(name)
+        if value == defaults.get(name):
+            continue
+        if isinstance(value, bool):
+            words.append(f"--{'' if value else 'no-'}{option.key}")
+        else:
+            text = f"{value:.12g}" if isinstance(value, float) else str(value)
+            words += [f"--{option.key}", text + "mm" * isinstance(option.kind, Length)]
+    return words
+
+
+def command_line(style: str, picture: str, output: str, values: Mapping[str, Value]) -> str:
+    picture, output = (f"./{name}" if name[0] == "-" else name for name in (picture, output))
+    words = ["vecart", style, picture, "-o", output, *arguments(style, values)]
+    if os.name != "nt":
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
+
+
+def _field(option: Option) -> dict[str, Any]:
+    usual = re.search(r"Unset: (\d+)(mm|[,.])", option.kind.help)
+    return {
+        **asdict(option.kind),
+        "kind": type(option.kind).__name__,
+        "name": option.name,
+        "key": option.key,
+        "group": option.group,
+        "default": None if option.default is None else option.parse(option.default),
+        # Where the slider rests while the option is unset.
+        "usual": usual and int(usual[1]),
+    }
