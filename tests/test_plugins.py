@@ -71,7 +71,7 @@ def without_pictures(root):
     ("link", "attributes"),
     [
         (EMBEDDED, f'{BOX} transform="rotate(25 60 60) scale(1.2 .8)"'),
-        ("a%20flag%20%C3%A9.png", 'x="10%" width="50" height="1.2in" preserveAspectRatio="none"'),
+        ("a%20flag%20%C3%A9.png", 'x="10%" width="50" height="110px" preserveAspectRatio="none"'),
         (EMBEDDED, 'width="70" height="120" preserveAspectRatio="xMidYMax meet"'),
         (EMBEDDED, 'width="70" height="120" preserveAspectRatio="xMaxYMid slice"'),
     ],

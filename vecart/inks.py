@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vecart.units import rgb
+from vecart.units import hex_colour, rgb
 
 CMYK = "cmyk"
 
@@ -31,7 +31,7 @@ def inks_of(text: str, paper: str | None) -> list[Ink]:
         return [Ink(*ink, channel, True) for channel, ink in enumerate(_PROCESS.items())]
     pairs = [(entry.partition("=")[0], entry.rpartition("=")[2]) for entry in text.split(",")]
     inks = [
-        Ink(name, colour, None, len(pairs) > 1 and not is_lighter(colour, paper))
+        Ink(name, hex_colour(*rgb(colour)), None, len(pairs) > 1 and not is_lighter(colour, paper))
         for name, colour in pairs
     ]
     return sorted(inks, key=lambda ink: ink.overprints)
