@@ -1,7 +1,17 @@
 import sys
 from importlib import import_module
 
-SECTIONS = ["cells", "trace", "weighted", "poster", "dither", "plotter", "speed"]
+SECTIONS = [
+    "cells",
+    "trace",
+    "weighted",
+    "poster",
+    "dither",
+    "plotter",
+    "colour",
+    "preview",
+    "speed",
+]
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"Unknown: {', '.join(unknown)}. Name any of {', '.join(SECTIONS)}, or none for all.")

@@ -1,17 +1,148 @@
-"""Time for whole processes."""
+"""Whole processes and their memory, beside inksep and vtracer in the same run."""
 
+import os
+import subprocess
+import sys
 import tempfile
+import time
+from collections import Counter
+from contextlib import chdir
+from pathlib import Path
+from statistics import median
 
-from benchmarks.common import seconds, table
-from tests.support import SAMPLES, run_cli
+import numpy as np
+import vtracer
+from PIL import Image
+
+import vecart
+from benchmarks.common import sample, seconds, table, twelve_megapixels
+from benchmarks.trace import at_width, originals
+from tests.support import SAMPLES, blocks, encoded, rasterised
+from vecart.styles import STYLES
+
+PROGRAMS = Path(sys.executable).parent
+CAMERA = SAMPLES / "camera.png"
+# A child starts with its parent's peak memory, so a small parent does the measuring.
+_METER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def process(program: str, *words: object, runs: int = 1, **environment: str) -> tuple[float, int]:
+    """Median seconds, and peak megabytes."""
+    command = [sys.executable, "-c", _METER, PROGRAMS / program, *map(str, words)]
+    results = [
+        subprocess.check_output(command, env=os.environ | environment).split() for _ in range(runs)
+    ]
+    return median(float(r[0]) for r in results), round(int(results[0][1]) * 1024 / 1e6)
+
+
+def tone_error(svg: str) -> float:
+    drawn = rasterised(Path(svg).read_text(), 2048, 2048)[..., 0]
+    return float(np.abs(blocks(drawn, 128) - blocks(sample("camera"), 32)).mean())
+
+
+def beside_inksep() -> None:
+    flags = "--stipples", 8000, "--no-preview"
+    theirs, _ = process("inksep", CAMERA, "inksep.svg", *flags, runs=3)
+    rows = [["inksep", theirs, 1.0, tone_error("inksep.svg")]]
+    for style in ("halftone", "stipple"):
+        ours, _ = process("vecart", style, CAMERA, "-o", "ours.svg", runs=7)
+        rows.append([f"vecart {style}", ours, theirs / ours, tone_error("ours.svg")])
+    table(["camera.png, 8,000 dots", "seconds", "times as fast", "tone error"], rows)
+
+
+def beside_vtracer() -> None:
+    times = []
+    for original in originals():
+        png = encoded(at_width(original, 1024))
+        ours = seconds(lambda png=png: vecart.trace(png).to_bytes())
+        theirs = seconds(vtracer.convert_raw_image_to_svg, png, "png")
+        times.append((ours, theirs, ours / theirs))
+    table(
+        ["trace, 1024 px, in process", "seconds", "vtracer's seconds", "times as long"],
+        [[f"median of {len(times)}", *np.median(times, 0)]],
+    )
+
+
+def large_jobs() -> None:
+    Image.fromarray(twelve_megapixels()).save("large.jpg", quality=92)
+    jobs = [(20_000, "svg"), (100_000, "svg"), (100_000, "pdf"), (200_000, "svg"), (10**6, "svg")]
+    rows = []
+    for cells, format in jobs:
+        job = "halftone", "large.jpg", "-o", f"large.{format}", "--cells", cells
+        cost = process("vecart", *job, runs=1 if cells == 10**6 else 3)
+        rows.append([f"{cells:,}", format, *cost, os.path.getsize(job[3]) / 1e6])
+    table(["halftone, 12 megapixels: cells", "format", "seconds", "peak MB", "file MB"], rows)
+    readers = "xmllint --noout large.svg", "rsvg-convert -w 2000 -o large.png large.svg"
+    table(
+        ["reading 1,000,000 cells", "seconds"],
+        ([r.split()[0], seconds(subprocess.run, r.split(), check=True, runs=1)] for r in readers),
+    )
+
+
+def every_style() -> None:
+    rows = []
+    for style in STYLES:
+        picture = SAMPLES / ("lighthouse.png" if style == "trace" else "astronaut.png")
+        job, cache = ("vecart", style, picture, "-o", "a.svg"), os.path.abspath(style)
+        times = [process(*job, runs=runs, NUMBA_CACHE_DIR=cache)[0] for runs in (1, 3)]
+        rows.append([style, *times])
+    table(["whole process, defaults", "first run, seconds", "later runs"], rows)
+    table(["command", "seconds"], [["vecart --help", process("vecart", "--help", runs=9)[0]]])
+
+
+def second_thread() -> None:
+    jobs = {
+        "halftone, 8,000 cells": ("halftone", CAMERA),
+        "halftone, 100,000 cells": ("halftone", "large.jpg", "--cells", 100_000),
+        "trace": ("trace", SAMPLES / "lighthouse.png"),
+    }
+    rows = []
+    for name, job in jobs.items():
+        one, two = (
+            process("vecart", *job, "-o", "a.svg", runs=3, NUMBA_NUM_THREADS=n)[0] for n in "12"
+        )
+        rows.append([name, one, two, one / two])
+    table(["whole process", "one thread, seconds", "two", "gain"], rows)
+
+
+def stages(style: str, picture: object, **options: object) -> str:
+    spent, marks = Counter(), []
+    STYLES[style](picture, **options)
+    drawing = STYLES[style](
+        picture, progress=lambda stage, _: marks.append((stage, time.perf_counter())), **options
+    )
+    marks.append(("writing", time.perf_counter()))
+    drawing.to_bytes()
+    ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
+    for (stage, began), ended in zip(marks, ends, strict=True):
+        spent[stage] += ended - began
+    return ", ".join(f"{stage} {time:.2f}" for stage, time in spent.items())
+
+
+def where_time_goes() -> None:
+    logo = at_width((SAMPLES / "lighthouse.svg").read_text(), 1024)
+    start_up, _ = process(
+        "vecart", "halftone", CAMERA, "--cells", 1, "--method", "cvt", "-o", "a.svg", runs=5
+    )
+    table(
+        ["job", "seconds in each stage"],
+        [
+            ["a process that draws one cell", start_up],
+            ["halftone, 8,000 cells", stages("halftone", CAMERA)],
+            ["halftone, 200,000 cells", stages("halftone", "large.jpg", cells=200_000)],
+            ["trace, 1024 px", stages("trace", logo)],
+        ],
+    )
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        job = "halftone", SAMPLES / "astronaut.png", "-o", "-"
-        options = {"env": {"NUMBA_CACHE_DIR": cache}, "check": True}
-        rows = [
-            ["first run", seconds(run_cli, *job, runs=1, **options)],
-            ["warm", seconds(run_cli, *job, runs=5, **options)],
-        ]
-    table(["halftone, 512 x 512, 8,000 cells", "seconds"], rows)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for part in (
+            beside_inksep, beside_vtracer, large_jobs, every_style, second_thread, where_time_goes
+        ):  # fmt: skip
+            part()

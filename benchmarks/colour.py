@@ -1,0 +1,19 @@
+"""How near four inks come to a photograph, and what they cost beside one."""
+
+import vecart
+from benchmarks.common import COLOUR_PHOTOS, sample, seconds, table
+from tests.support import blocks, psnr, rendered
+
+
+def row(name: str) -> list[object]:
+    pixels = sample(name, "RGB")
+    drawn = rendered(vecart.halftone(pixels, inks="cmyk", cells=6000), *pixels.shape[1::-1], fine=4)
+    one, four = (
+        seconds(vecart.halftone, pixels, inks=inks, cells=6000, runs=5)
+        for inks in ("black", "cmyk")
+    )
+    return [name, psnr(blocks(drawn, 16), blocks(pixels, 16)), one, four, four / one]
+
+
+def main() -> None:
+    table(["picture", "PSNR", "one plate, seconds", "four", "times"], map(row, COLOUR_PHOTOS))
