@@ -1,16 +1,23 @@
 """Every style gives a valid drawing, whatever the picture."""
 
+import io
+
+import ezdxf
 import numpy as np
+import pygcode
+import pypdfium2
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from PIL import Image
 
 import vecart
-from tests.support import art, assert_tiles, encoded, photo, rendered
+from tests.support import art, assert_tiles, encoded, photo, rasterised, rendered
 from vecart.picture import read_picture
 from vecart.styles import STYLES
+from vecart.writers import FORMATS
 
 DEGENERATE = {
     "1x1": np.full((1, 1), 0.3),
@@ -48,6 +55,32 @@ def test_degenerate_pictures(style, name):
     tone = rendered(drawing, 300, 300).mean()
     blank = name == "clear" or (name == "white" and style != "glass")
     assert tone == 255 if blank else tone < 250
+
+
+# Each says whether a file is whole, through somebody else's reader where Python has one.
+IS_READABLE = {
+    "svg": lambda file: rasterised(file.decode(), 20, 20).shape == (20, 20, 3),
+    "pdf": lambda file: pypdfium2.PdfDocument(file)[0].render().width > 0,
+    "eps": lambda file: Image.open(io.BytesIO(file)).format == "EPS" and b"%%EOF" in file[-9:],
+    "png": lambda file: np.asarray(Image.open(io.BytesIO(file))).size > 0,
+    "dxf": lambda file: not ezdxf.read(io.StringIO(file.decode())).audit().has_errors,
+    "gcode": lambda file: str(pygcode.Line(file.decode().splitlines()[-1])) == "M02",
+    "hpgl": lambda file: file.startswith(b"IN;") and b"SP0;" in file[-12:],
+}
+
+
+@pytest.mark.filterwarnings("ignore::vecart.VecartWarning")
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("target", ["print", "plotter", "laser"])
+@pytest.mark.parametrize("name", ["tiny", "1x1", "white", "clear"])
+def test_every_style_target_and_format(style, target, name):
+    drawing = STYLES[style](DEGENERATE[name], for_=target, width="25mm")
+    for format in FORMATS:
+        if target == "print" and format in ("gcode", "hpgl"):
+            with pytest.raises(vecart.OptionError, match="--for plotter"):
+                drawing.to_bytes(format)
+        else:
+            assert IS_READABLE[format](drawing.to_bytes(format)), format
 
 
 @given(pictures, cell_options)

@@ -24,7 +24,7 @@ EXAMPLES = {
     "poster": ["face.jpg -o face.svg", "face.jpg -o print.pdf --levels 3 --colors 6 --page a3"],
     "dither": [
         "cat.jpg -o cat.png --width 100mm --dpi 254",
-        "cat.jpg -o cat.png --method ga --score --json",
+        "cat.jpg -o cat.png --width 10cm --method ga --score --json",
     ],
     "stipple": [
         "cat.jpg -o cat.svg --points 20000",

@@ -1,0 +1,81 @@
+"""The manual's commands and code run, its links lead somewhere, and its made pages are current."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import vpype_cli
+
+from tests.support import ROOT, SAMPLES
+from vecart.cli import main
+from vecart.cli.commands import EXAMPLES
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def fenced(language):
+    pattern = re.compile(f"```{language}\n(.*?)```", re.S)
+    return [block for page in PAGES for block in pattern.findall(page.read_text("utf-8"))]
+
+
+# The preview serves until it is stopped, and has tests of its own.
+COMMANDS = re.findall(
+    r"(?:^|&& )((?:vpype )?vecart (?!preview).*)", "".join(fenced("sh")).replace("\\\n", ""), re.M
+)
+HELP = [f"vecart {style} {example}" for style in EXAMPLES for example in EXAMPLES[style]]
+
+
+@pytest.fixture
+def clone(cat, monkeypatch):
+    """A folder with the pictures that the manual and the help name."""
+    shutil.copytree(SAMPLES, "samples")
+    for name in ("cat.jpg", "face.jpg", "logo.png", "logo.jpg"):
+        shutil.copy(cat, name)
+    monkeypatch.setenv("INKSCAPE_PROFILE_DIR", str(cat.with_name("inkscape")))
+    cat.unlink()
+    return set(Path().iterdir())
+
+
+@pytest.mark.parametrize("command", COMMANDS + HELP)
+def test_a_documented_command_makes_a_file(command, clone):
+    program, _, words = command.partition(" ")
+    if program == "vpype":
+        vpype_cli.execute(words)
+    else:
+        assert main(shlex.split(words)) == 0
+    assert set(Path().iterdir()) > clone
+
+
+@pytest.mark.parametrize("code", fenced("python"), ids=lambda code: code.partition("\n")[0])
+def test_documented_code_makes_a_file(code, clone):
+    exec(code, {})
+    assert set(Path().iterdir()) > clone
+
+
+def test_documented_settings_are_read(cat):
+    (settings,) = fenced("toml")
+    Path("job.toml").write_text(settings)
+    assert main("halftone cat.png -o cat.svg --settings job.toml --cells 9".split()) == 0
+    assert 'width="420mm"' in Path("cat.svg").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r'(?:\]\(|src=")([^)":#]*)#?([^)":]*)[)"]', page.read_text("utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize(
+    ("script", "page"), [("update_options.py", "options.md"), ("make_gallery.py", "gallery.md")]
+)
+def test_made_pages_are_current(script, page):
+    made = runpy.run_path(str(ROOT / "docs" / script))["current_page"]()
+    assert made == (ROOT / "docs" / page).read_text("utf-8"), f"Run docs/{script}."

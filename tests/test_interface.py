@@ -1,0 +1,65 @@
+"""What programs and stored files rely on. Add to these lists, and never take from them."""
+
+import tomllib
+
+import numpy as np
+import pytest
+
+import vecart
+from tests.support import ROOT
+from vecart.cli import vecart as program
+from vecart.options import options_of
+from vecart.settings import settings_text
+from vecart.styles import STYLES
+from vecart.writers import FORMATS
+
+NAMES = "Drawing Layer OptionError OutputError PictureError VecartError VecartWarning"
+DRAWING = "width height layers title notes settings report shape_count save to_bytes"
+LAYER = "name colors stroke_width role to_shapely"
+RUN_FLAGS = "output settings save-settings json quiet format jobs skip-existing"
+COMMON = """
+    width height page margin seed bleed crop-marks plates tile overlap for bed feed passes pen pens
+    fill pen-up pen-down pen-delay kerf min-web min-hole holes power dpi svg-units dxf-version
+"""
+TONE = "gamma contrast invert"
+OPTIONS = {
+    "halftone": f"""
+        cells method detail alpha inks paper black ink-limit profile dot-gain min-dot linear {TONE}
+    """,
+    "mosaic": f"cells method detail alpha paper {TONE}",
+    "glass": f"cells method detail lead min-piece colors {TONE}",
+    "trace": "colors palette tolerance flatten layout background",
+    "poster": f"levels color colors filter brush speck auto-exposure layout background {TONE}",
+    "dither": f"method score {TONE}",
+    "stipple": f"points dot tour inks paper {TONE}",
+}
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def test_public_names():
+    drawing = vecart.mosaic(np.eye(4), cells=2)
+    assert set(vecart.__all__) == {*NAMES.split(), *OPTIONS}
+    assert public(drawing) == set(DRAWING.split())
+    assert public(drawing.layers[0]) == set(LAYER.split())
+    assert set(FORMATS) >= {"svg", "pdf", "eps", "png", "dxf", "gcode", "hpgl"}
+
+
+@pytest.mark.parametrize("style", OPTIONS)
+def test_options_and_flags(style):
+    keys = set(f"{OPTIONS[style]} {COMMON}".split())
+    assert {option.key for option in options_of(STYLES[style]).values()} == keys
+    flags = {flag[2:] for parameter in program.commands[style].params for flag in parameter.opts}
+    assert flags >= keys | set(RUN_FLAGS.split())
+
+
+@pytest.mark.filterwarnings("ignore::vecart.VecartWarning")
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/settings/*/*.toml")), ids=lambda p: p.stem)
+def test_stored_settings_open_whole(path):
+    stored = tomllib.loads(path.read_text("utf-8"))
+    style = STYLES[stored["style"]]
+    used = style(np.eye(8), settings=path).settings
+    saved = tomllib.loads(settings_text(stored["style"], options_of(style), used))
+    assert saved.items() >= stored.items()
