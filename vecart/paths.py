@@ -41,7 +41,13 @@ class Paths:
         """One shape for each polygon or multipolygon."""
         if len(polygons) == 0:
             return cls.of_lines(np.zeros((0, 2)), np.zeros(1, np.int64))
-        _, points, offsets = shapely.to_ragged_array(shapely.orient_polygons(polygons))
+        polygons = shapely.orient_polygons(polygons)
+        counts = shapely.get_num_coordinates(polygons)
+        is_plain = shapely.get_type_id(polygons) == shapely.GeometryType.POLYGON
+        if is_plain.all() and counts.all() and not shapely.get_num_interior_rings(polygons).any():
+            # The general way makes an object of each ring, which takes most of its time.
+            return cls.of_lines(shapely.get_coordinates(polygons), offsets_of(counts))
+        _, points, offsets = shapely.to_ragged_array(polygons)
         shapes = offsets[1][offsets[2]] if len(offsets) == 3 else offsets[1]
         return cls.of_lines(points, offsets[0].astype(np.int64), shapes.astype(np.int64))
 

@@ -6,7 +6,7 @@ eq. 5 with no 3x grid in the way.
 
 import numpy as np
 
-from vecart.arrays import Floats, Ints, Pixels, Points
+from vecart.arrays import Bools, Floats, Ints, Pixels, Points
 from vecart.jit import kernel
 
 _LONGEST_MOVE = 0.5
@@ -19,6 +19,7 @@ class Coverage:
         self._contrast = inner - outer
         channels, height, width = image.shape
         self._drawn = np.zeros((channels + 1, height, width + 1), np.float32)
+        self._touched = np.zeros((height, width + 1), bool)
 
     def offsets(self, points: Points, lines: Ints, borders: Ints) -> Floats:
         """How far to move each point of the polylines toward its outer side.
@@ -30,7 +31,7 @@ class Coverage:
         room = int(np.sum(np.abs(steps.real) + np.abs(steps.imag))) + 3 * len(points)
         pull, stiffness = np.zeros((2, len(points)))
         _compare(
-            self._image, self._drawn, points, lines, self._contrast[borders],
+            self._image, self._drawn, self._touched, points, lines, self._contrast[borders],
             np.empty((room, 4), np.int64), np.empty((room, 2)), pull, stiffness,
         )  # fmt: skip
         return np.clip(pull / (stiffness + 1e-9), -_LONGEST_MOVE, _LONGEST_MOVE)
@@ -38,7 +39,7 @@ class Coverage:
 
 @kernel
 def _compare(
-    image: Pixels, drawn: Pixels, points: Points, lines: Ints, contrast: Floats,
+    image: Pixels, drawn: Pixels, touched: Bools, points: Points, lines: Ints, contrast: Floats,
     places: Ints, spans: Floats, pull: Floats, stiffness: Floats,
 ) -> None:  # fmt: skip
     """The last plane of `drawn` adds up the borders in each pixel, which must share its error."""
@@ -69,6 +70,7 @@ def _compare(
                     drawn[c, row, column] -= change * (column + 1 - x)
                     drawn[c, row, column + 1] -= change * (x - column)
                 drawn[channels, row, column] += length * (end - t) * np.sqrt(strength)
+                touched[row, column] = touched[row, column + 1] = True
                 places[count, 0], places[count, 1] = i, line
                 places[count, 2], places[count, 3] = row, column
                 spans[count, 0], spans[count, 1] = length * (end - t), middle
@@ -79,12 +81,13 @@ def _compare(
                     next_y += 1 / abs(dy)
                 t = end
 
-    for c in range(channels):
-        for row in range(height):
-            total = np.float32(0)
-            for column in range(width):
-                total += drawn[c, row, column]
-                drawn[c, row, column] = total
+    for row in range(height):
+        before = -1
+        for column in range(width + 1):
+            if touched[row, column]:
+                for c in range(channels if before >= 0 else 0):
+                    drawn[c, row, column] += drawn[c, row, before]
+                touched[row, column], before = False, column
     for k in range(count):
         i, line, row, column = places[k, 0], places[k, 1], places[k, 2], places[k, 3]
         error = strength = 0.0
@@ -95,7 +98,7 @@ def _compare(
             weight = spans[k, 0] * (spans[k, 1] if side else 1 - spans[k, 1])
             pull[i + side] += weight * error
             stiffness[i + side] += weight * np.sqrt(strength) * drawn[channels, row, column]
-    for c in range(channels + 1):
-        for row in range(height):
-            for column in range(width + 1):
-                drawn[c, row, column] = 0
+    for k in range(count):
+        row, column = places[k, 2], places[k, 3]
+        for c in range(channels + 1):
+            drawn[c, row, column] = drawn[c, row, column + 1] = 0

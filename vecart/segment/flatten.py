@@ -16,7 +16,8 @@ _TILE, _MARGIN = 16, 2
 _SIDE = SCALE * (_TILE + 2 * _MARGIN)
 _TV, _DESCENT, _ROF = range(3)
 _METHODS = {"tv": _TV, "descent": _DESCENT, "rof": _ROF}
-_ROUNDS = 48
+# Noise takes longer to settle than anti-aliasing alone.
+_ROUNDS_IF_CLEAN, _ROUNDS_IF_NOISY, _CLEAN_STRENGTH = 24, 48, 0.012
 _PRIMAL_STEP = 0.06
 # The paper's T: the step in colour below which neighbours are made equal.
 _THRESHOLD = 0.08
@@ -67,6 +68,7 @@ def _solve_tiles(
     u, ahead, wanted = planes[0], planes[1], planes[2]
     dual = np.empty((2, channels, length), np.float32)
     work = np.empty((3, length), np.float32)
+    rounds = _ROUNDS_IF_CLEAN if strength < _CLEAN_STRENGTH else _ROUNDS_IF_NOISY
     for tile in range(start, stop):
         top, left = corners[2 * tile] - _MARGIN, corners[2 * tile + 1] - _MARGIN
         for c in range(channels):
@@ -77,11 +79,11 @@ def _solve_tiles(
                 wanted[c, i] = u[c, i] if method == _ROF else image[c, y // SCALE, x // SCALE]
                 dual[0, c, i] = dual[1, c, i] = 0
                 work[2, i] = 1
-        for step in range(_ROUNDS):
+        for step in range(rounds):
             if method == _DESCENT:
                 _descend(u, wanted, strength, work[0])
                 continue
-            if method == _TV and step == _ROUNDS * 2 // 3:
+            if method == _TV and step == rounds * 2 // 3:
                 _reweigh(u, work[2])
             _dual_step(ahead, dual, work[2], work[0])
             _primal_step(u, ahead, dual, wanted, strength, method == _ROF, work[0], work[1])

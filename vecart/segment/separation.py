@@ -49,12 +49,22 @@ class Press(NamedTuple):
 
 def separated(image: Pixels, press: Press) -> Pixels:
     """A plane for each ink, from an image of one or three channels."""
-    axis = np.linspace(0, 1, _NODES)
-    colours = np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1).reshape(-1, 3)
-    table = shares_for(colours, press).reshape(_NODES, _NODES, _NODES, -1)
+    needed = _nodes_around(image)
+    table = np.zeros((*needed.shape, len(press.inks)))
+    table[needed] = shares_for(np.argwhere(needed) / (_NODES - 1), press)
     planes = np.empty((len(press.inks), *image.shape[1:]), np.float32)
     in_parallel(image.shape[1], 32, _look_up, np.ascontiguousarray(image), table, planes)
     return planes
+
+
+def _nodes_around(image: Pixels) -> Bools:
+    """A photograph uses a small part of the table, and only that part is worth solving."""
+    cubes = np.minimum((image * (_NODES - 1)).astype(np.uint8), _NODES - 2)
+    needed = np.zeros((_NODES,) * 3, bool)
+    needed[tuple(np.broadcast_to(cubes, (3, *cubes.shape[1:])))] = True
+    for axis in range(3):
+        needed |= np.roll(needed, 1, axis)
+    return needed
 
 
 def shares_for(colours: Floats, press: Press) -> Floats:

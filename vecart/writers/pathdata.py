@@ -67,8 +67,9 @@ def path_data(paths: Paths, breaks: Ints, places: int) -> list[str]:
 
 def _distinct(steps: Ints) -> tuple[Ints, Ints]:
     """Few different numbers occur, so each is formatted once."""
-    values, slots = np.unique(steps, return_inverse=True)
-    return values, slots.reshape(steps.shape)
+    ordered = np.sort(steps, axis=None)
+    values = ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
+    return values, np.searchsorted(values, steps)
 
 
 def _short(value: float, places: int) -> str:
