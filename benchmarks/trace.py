@@ -8,8 +8,10 @@ from statistics import median
 
 import numpy as np
 import svgelements
+import vtracer
 
 import vecart
+from benchmarks.artwork import composition
 from benchmarks.common import plot, table
 from tests.support import SAMPLES, encoded, psnr, rasterised
 from vecart.picture import read_picture
@@ -19,8 +21,9 @@ METHODS = ("tv", "descent", "rof", "none")
 
 
 def originals() -> list[str]:
-    folder = Path(os.environ.get("TRACE_ORIGINALS", SAMPLES))
-    return [path.read_text() for path in sorted(folder.glob("*.svg"))]
+    if folder := os.environ.get("TRACE_ORIGINALS"):
+        return [path.read_text() for path in sorted(Path(folder).glob("*.svg"))]
+    return [(SAMPLES / "lighthouse.svg").read_text(), *map(composition, range(11))]
 
 
 def at_width(svg: str, width: int) -> np.ndarray:
@@ -38,12 +41,20 @@ def paints_and_segments(svg: str) -> tuple[int, int]:
     return len(paints | {"#ffffff"}), len(drawn)
 
 
+def traced_by(method: str, file: bytes) -> str:
+    if method == "vtracer":
+        return vtracer.convert_raw_image_to_svg(file)
+    return vecart.trace(file, flatten=method).to_bytes().decode()
+
+
 def scores(width: int, jpeg: bool = False, method: str = "tv") -> list[object]:
     rows = []
     for original in originals():
         pixels, truth = at_width(original, width), at_width(original, 1024)
-        source = encoded(pixels, "JPEG", quality=80) if jpeg else pixels
-        traced = vecart.trace(source, flatten=method).to_bytes().decode()
+        source = encoded(pixels, "JPEG", quality=80) if jpeg else encoded(pixels)
+        traced = traced_by(method, source)
+        if "viewBox" not in traced:
+            traced = traced.replace("<svg", f'<svg viewBox="0 0 {width} {len(pixels)}"')
         (paints, segments), true = paints_and_segments(traced), paints_and_segments(original)
         fidelity = psnr(truth, rasterised(traced, *truth.shape[1::-1]))
         rows.append((fidelity, segments, segments / true[1], paints == true[0]))
@@ -68,7 +79,13 @@ def raster_psnr(method: str) -> float:
 
 def main() -> None:
     heads = ["mean PSNR", "median segments", "times the original's", "right colours"]
-    inputs = {"256 px": (256,), "256 px, JPEG 80": (256, True), "64 px": (64,), "1024 px": (1024,)}
+    inputs = {
+        "256 px": (256,),
+        "256 px, by vtracer": (256, False, "vtracer"),
+        "256 px, JPEG 80": (256, True),
+        "64 px": (64,),
+        "1024 px": (1024,),
+    }
     table(["input", *heads], ([name, *scores(*how)] for name, how in inputs.items()))
     table(
         ["--flatten", "3x raster PSNR", "traced PSNR", "from JPEG", "segments from JPEG"],
