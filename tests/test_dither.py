@@ -94,3 +94,8 @@ def test_a_ramp_keeps_its_ends():
 def test_too_fine_a_grid_is_refused():
     with pytest.raises(vecart.OptionError, match="lower dpi"):
         vecart.dither(photo(), width="1m", dpi=600)
+
+
+def test_dark_dots_keep_their_tone_when_a_screen_reduces_them():
+    drawing = vecart.dither(np.full((9, 9), 0.2), method="floyd-steinberg")
+    assert rendered(drawing, 870, 870).mean() == pytest.approx(51, abs=6)

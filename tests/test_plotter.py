@@ -108,6 +108,13 @@ def test_stipples_have_their_size_count_and_tone():
     assert tone_error(vecart.stipple(grey), grey) < 6
 
 
+def test_no_stipple_strays_onto_blank_paper():
+    radius = np.hypot(*np.mgrid[-99.5:100, -99.5:100])
+    centres = shapely.centroid(art(vecart.stipple(np.where(radius < 60, 0.3, 1), points=3000)))
+    assert len(centres) == 3000
+    assert shapely.distance(centres, shapely.Point(100, 100)).max() < 61
+
+
 def test_a_tour_is_one_line_that_does_not_cross_itself():
     (line,) = art(vecart.stipple(photo(), points=6000, tour=True))
     assert shapely.get_num_coordinates(line) == 6000

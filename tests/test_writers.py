@@ -81,6 +81,12 @@ def test_titles_and_layer_names_stay_text(poster):
     assert len(list(root.iter())) == 4
 
 
+@pytest.mark.parametrize("name", ["Ros\xe9 猫", "Rose\u0301 猫"])
+def test_a_layers_id_keeps_its_letters_however_they_are_typed(name):
+    root = ElementTree.fromstring(vecart.halftone(photo(), cells=9, inks=f"{name}=red").to_bytes())
+    assert root[0].get("id") == "layer-1-ros\xe9-猫"
+
+
 @needs("xmllint")
 def test_a_file_over_ten_megabytes_opens_in_libxml2(tmp_path):
     points = np.random.default_rng(0).random((1_200_000, 2)) * 200

@@ -3,6 +3,7 @@
 import numbers
 import os
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -164,7 +165,10 @@ class Inks(Colours):
     @staticmethod
     def _named(entry: str) -> tuple[str, str]:
         name, _, typed = entry.rpartition("=")
-        colour, name = units.hex_colour(*units.rgb(typed)), name.strip()
+        colour, name = (
+            units.hex_colour(*units.rgb(typed)),
+            unicodedata.normalize("NFC", name.strip()),
+        )
         if not name:
             word = units.plain(typed).replace(" ", "")
             return (word, word) if re.fullmatch("[a-z]*[g-z][a-z]*", word) else (colour, colour)

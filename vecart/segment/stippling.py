@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecart.arrays import Floats, Pixels
+from vecart.arrays import Bools, Floats, Pixels
 from vecart.haste import hurried
 from vecart.progress import steps
 from vecart.segment.integrals import row_sums
@@ -25,12 +25,31 @@ def stipples(density: Pixels, count: int, seed: int) -> Floats:
     x, y = ((np.arange(side, dtype=np.float32) + 0.5) / side for side in (width, height))
     moments = np.stack([weight, weight * x, weight * y[:, None]])
     sums, diagram, size = row_sums(moments), None, np.array([width, height])
+    random = np.random.default_rng(seed)
     for step in steps("placing points", hurried(_ROUNDS)):
         diagram = voronoi(sites, width, height, diagram)
         means = measure(diagram, moments, sums).mean
-        centroids = np.where(
-            means[:, :1] > 1e-9, size * means[:, 1:] / (means[:, :1] + 1e-30), sites
-        )
+        centroids = size * means[:, 1:] / (means[:, :1] + 1e-30)
         stride = _OVERSHOOT if step < _ROUNDS - 3 else 1.0
-        sites = np.clip(sites + stride * (centroids - sites), 1e-3, size - 1e-3)
+        sites = _back_on_ink(
+            sites, sites + stride * (centroids - sites), means[:, 0] > 1e-9, random
+        )
+        sites = np.clip(sites, 1e-3, size - 1e-3)
     return sites * np.array(density.shape[:0:-1]) / size
+
+
+def _back_on_ink(
+    sites: Floats, moved: Floats, has_ink: Bools, random: np.random.Generator
+) -> Floats:
+    """A point whose cell is blank would never move, so it starts again beside one that has ink.
+
+    Points that are close in their order are close in the plane.
+    """
+    hosts, stranded = np.flatnonzero(has_ink), np.flatnonzero(~has_ink)
+    if len(hosts) == 0:
+        return sites
+    chosen = np.searchsorted(hosts, stranded) + random.integers(-3, 3, len(stranded))
+    moved[stranded] = moved[hosts.take(chosen, mode="clip")] + random.normal(
+        0, 0.3, (len(stranded), 2)
+    )
+    return moved

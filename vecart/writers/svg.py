@@ -14,10 +14,12 @@ from vecart.writers.pathdata import decimal, path_data
 from vecart.writers.precision import decimal_places, path_breaks
 
 _INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
+# XML allows the letters of any script in a name.
+_NOT_IN_ID = re.compile("[^a-z0-9\xdf-\xf6\xf8-\u02ff\u0386-\u1fff\u3041-\ud7ff]+")
 # Some XML parsers stop at 64 kB an attribute, and libxml2 refuses a file of over 10 MB unless its
 # attributes are short. Longer paths are better otherwise: shapes in one path abut with no seam.
-_POINTS_PER_PATH, _POINTS_PER_PATH_IF_LARGE = 5000, 500
-_POINTS_IN_LARGE_FILE = 500_000
+_BYTES_PER_PATH, _BYTES_IN_LARGE_FILE = 60_000, 9_500_000
+_POINTS_PER_PATH, _POINTS_PER_PATH_IF_LARGE, _POINTS_IN_LARGE_FILE = 5000, 500, 500_000
 
 
 def write_svg(drawing: Drawing) -> bytes:
@@ -38,8 +40,7 @@ def svg_in(drawing: Drawing, units: str) -> bytes:
     document.elements.clear()
     if drawing.title:
         document.set_desc(title=printable(drawing.title))
-    large = sum(len(layer._paths.points) for layer in drawing.layers) > _POINTS_IN_LARGE_FILE
-    chunk = _POINTS_PER_PATH_IF_LARGE if large else _POINTS_PER_PATH
+    chunk = _points_per_path(drawing, places)
     for number, layer in enumerate(drawing.layers, 1):
         if scale != 1:
             stroke = layer.stroke_width and layer.stroke_width * scale
@@ -55,10 +56,18 @@ def svg_in(drawing: Drawing, units: str) -> bytes:
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
 
 
+def _points_per_path(drawing: Drawing, places: int) -> int:
+    points = sum(len(layer._paths.points) for layer in drawing.layers)
+    # A bitmap's dots all abut, and each of their corners takes only one short number.
+    if drawing._bitmap and points * (places + 4) < _BYTES_IN_LARGE_FILE:
+        return _BYTES_PER_PATH // (places + 4)
+    return _POINTS_PER_PATH_IF_LARGE if points > _POINTS_IN_LARGE_FILE else _POINTS_PER_PATH
+
+
 def _group(document: Any, layer: Layer, number: int, places: int, chunk: int) -> Any:
     name = printable(layer.name)
     # Illustrator and Figma show the id as the layer's name.
-    group = document.g(id=re.sub("[^a-z0-9]+", "-", f"layer-{number}-{name}".lower()))
+    group = document.g(id=_NOT_IN_ID.sub("-", f"layer-{number}-{name}".lower()))
     group.update({"inkscape:groupmode": "layer", "inkscape:label": name})
     if layer._overprints:
         group["style"] = "mix-blend-mode:multiply"
