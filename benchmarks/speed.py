@@ -103,9 +103,12 @@ def second_thread() -> None:
     }
     rows = []
     for name, job in jobs.items():
-        one, two = (
-            process("vecart", *job, "-o", "a.svg", runs=3, NUMBA_NUM_THREADS=n)[0] for n in "12"
-        )
+        # In turn, so that a slow spell of the machine falls on both.
+        times = [
+            [process("vecart", *job, "-o", "a.svg", NUMBA_NUM_THREADS=n)[0] for n in "12"]
+            for _ in range(5)
+        ]
+        one, two = np.median(times, 0)
         rows.append([name, one, two, one / two])
     table(["whole process", "one thread, seconds", "two", "gain"], rows)
 

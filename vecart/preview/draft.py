@@ -38,6 +38,9 @@ def _cheaper(style: str, small: Picture, values: Mapping[str, Any]) -> dict[str,
     if coarseness > 1:
         # A wider tool on fewer shapes gives the same tones.
         cheap |= {name: min(coarseness * values[name], 50) for name in _TOOL_WIDTHS}
+        if style == "stipple":
+            # Its dots are one pen wide, so they are far more than any other style's shapes.
+            cheap["pen"] = min(2 * cheap["pen"], 50)
     is_slow = style == "glass" or values.get("method", "").startswith(("weighted", "regions"))
     most = _MOST_SLOW_SHAPES if is_slow else _MOST_SHAPES // coarseness**2
     most //= len(inks_of(values.get("inks", "black"), None))
