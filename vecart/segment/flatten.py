@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.arrays import Bools, Bytes, Ints, Pixels
+from vecart.haste import hurried
 from vecart.jit import helper, in_parallel, kernel
 from vecart.progress import report
 
@@ -42,10 +43,11 @@ def flatten(image: Pixels, method: str, strength: float, busy: Bools) -> Bytes:
         return enlarged
     tiles = np.logical_or.reduceat(busy, np.arange(0, height, _TILE), 0)
     corners = np.argwhere(np.logical_or.reduceat(tiles, np.arange(0, width, _TILE), 1)) * _TILE
+    rounds = hurried(_ROUNDS_IF_CLEAN if strength < _CLEAN_STRENGTH else _ROUNDS_IF_NOISY)
     result = enlarged.copy()
     in_parallel(
         len(corners), 8, _solve_tiles,
-        image, enlarged, corners.ravel(), _METHODS[method], np.float32(strength), result,
+        image, enlarged, corners.ravel(), _METHODS[method], np.float32(strength), rounds, result,
     )  # fmt: skip
     return result
 
@@ -59,7 +61,7 @@ def reduced(fine: Bytes) -> Pixels:
 @kernel
 def _solve_tiles(
     start: int, stop: int, image: Pixels, enlarged: Bytes, corners: Ints, method: int,
-    strength: np.float32, result: Bytes,
+    strength: np.float32, rounds: int, result: Bytes,
 ) -> None:  # fmt: skip
     channels, height, width = image.shape
     # Rows are laid end to end, with a spare row either side, so that every loop is one long run.
@@ -68,7 +70,6 @@ def _solve_tiles(
     u, ahead, wanted = planes[0], planes[1], planes[2]
     dual = np.empty((2, channels, length), np.float32)
     work = np.empty((3, length), np.float32)
-    rounds = _ROUNDS_IF_CLEAN if strength < _CLEAN_STRENGTH else _ROUNDS_IF_NOISY
     for tile in range(start, stop):
         top, left = corners[2 * tile] - _MARGIN, corners[2 * tile + 1] - _MARGIN
         for c in range(channels):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.cluster.vq import kmeans2, vq
 
 from vecart.arrays import Floats, Ints, Pixels
+from vecart.haste import hurried
 
 _SAMPLES = 20_000
 
@@ -13,7 +14,7 @@ _SAMPLES = 20_000
 def cluster_centres(samples: Floats | Pixels, count: int, seed: int) -> Floats:
     """At most `count` centres for (n, channels) samples."""
     chance = np.random.default_rng(seed)
-    samples = samples[chance.integers(len(samples), size=_SAMPLES)].astype(np.float64)
+    samples = samples[chance.integers(len(samples), size=hurried(_SAMPLES))].astype(np.float64)
     count = min(count, len(np.unique(samples.round(3), axis=0)))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")
