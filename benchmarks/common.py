@@ -39,6 +39,11 @@ def seconds(job: Callable[..., object], *args: Any, runs: int = 3, **options: An
     return median(times)
 
 
+def in_turn(clock: Callable[[str], float], cases: tuple[str, ...], runs: int) -> NDArray[Any]:
+    """Each case's median time. They take turns, so that a slow spell falls on all of them."""
+    return np.median([[clock(case) for case in cases] for _ in range(runs)], 0)
+
+
 def table(heads: list[str], rows: Iterable[Iterable[object]]) -> None:
     print("| " + " | ".join(heads) + " |\n" + "|---" * len(heads) + "|")
     for row in rows:

@@ -15,7 +15,7 @@ import vtracer
 from PIL import Image
 
 import vecart
-from benchmarks.common import sample, seconds, table, twelve_megapixels
+from benchmarks.common import in_turn, sample, seconds, table, twelve_megapixels
 from benchmarks.trace import at_width, originals
 from tests.support import SAMPLES, blocks, encoded, rasterised
 from vecart.styles import STYLES
@@ -101,16 +101,13 @@ def second_thread() -> None:
         "halftone, 100,000 cells": ("halftone", "large.jpg", "--cells", 100_000),
         "trace": ("trace", SAMPLES / "lighthouse.png"),
     }
-    rows = []
-    for name, job in jobs.items():
-        # In turn, so that a slow spell of the machine falls on both.
-        times = [
-            [process("vecart", *job, "-o", "a.svg", NUMBA_NUM_THREADS=n)[0] for n in "12"]
-            for _ in range(5)
-        ]
-        one, two = np.median(times, 0)
-        rows.append([name, one, two, one / two])
-    table(["whole process", "one thread, seconds", "two", "gain"], rows)
+
+    def row(name: str) -> list[object]:
+        job = "vecart", *jobs[name], "-o", "a.svg"
+        one, two = in_turn(lambda n: process(*job, NUMBA_NUM_THREADS=n)[0], ("1", "2"), 5)
+        return [name, one, two, one / two]
+
+    table(["whole process", "one thread, seconds", "two", "gain"], map(row, jobs))
 
 
 def stages(style: str, picture: object, **options: object) -> str:

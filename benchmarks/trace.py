@@ -3,6 +3,7 @@
 import io
 import os
 import re
+from functools import cache
 from pathlib import Path
 from statistics import median
 
@@ -47,7 +48,8 @@ def traced_by(method: str, file: bytes) -> str:
     return vecart.trace(file, flatten=method).to_bytes().decode()
 
 
-def scores(width: int, jpeg: bool = False, method: str = "tv") -> list[object]:
+@cache
+def scores(width: int, jpeg: bool, method: str) -> list[object]:
     rows = []
     for original in originals():
         pixels, truth = at_width(original, width), at_width(original, 1024)
@@ -80,11 +82,11 @@ def raster_psnr(method: str) -> float:
 def main() -> None:
     heads = ["mean PSNR", "median segments", "times the original's", "right colours"]
     inputs = {
-        "256 px": (256,),
+        "256 px": (256, False, "tv"),
         "256 px, by vtracer": (256, False, "vtracer"),
-        "256 px, JPEG 80": (256, True),
-        "64 px": (64,),
-        "1024 px": (1024,),
+        "256 px, JPEG 80": (256, True, "tv"),
+        "64 px": (64, False, "tv"),
+        "1024 px": (1024, False, "tv"),
     }
     table(["input", *heads], ([name, *scores(*how)] for name, how in inputs.items()))
     table(

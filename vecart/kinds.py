@@ -165,10 +165,8 @@ class Inks(Colours):
     @staticmethod
     def _named(entry: str) -> tuple[str, str]:
         name, _, typed = entry.rpartition("=")
-        colour, name = (
-            units.hex_colour(*units.rgb(typed)),
-            unicodedata.normalize("NFC", name.strip()),
-        )
+        colour = units.hex_colour(*units.rgb(typed))
+        name = unicodedata.normalize("NFC", name.strip())
         if not name:
             word = units.plain(typed).replace(" ", "")
             return (word, word) if re.fullmatch("[a-z]*[g-z][a-z]*", word) else (colour, colour)

@@ -17,8 +17,8 @@ _MOST_MENDS = 25
 # In gaps. A little over half, so that a row of patches is still a whole gap wide.
 _PATCH_RADIUS = 0.56
 _LARGE_ISLAND = 8.0
-# Choosing where a bridge ends takes fewer points than measuring a web.
-_BRIDGE_COARSENESS = 4
+# In gaps, between the points where a bridge may end.
+_ANCHOR_SPACING = 0.8
 
 
 def stencil_cuts(
@@ -81,7 +81,7 @@ def _bridges(cuts: Geometries, sheet: shapely.Polygon, gap: float) -> Geometries
     pieces = shapely.get_parts(sheet.difference(shapely.multipolygons(cuts)))
     if len(pieces) == 1:
         return pieces[:0]
-    rim = rim_of(pieces, _BRIDGE_COARSENESS * gap)
+    rim = rim_of(pieces, _ANCHOR_SPACING * gap)
     ring_counts = shapely.get_num_interior_rings(pieces) + 1
     piece = owners_of(np.append(0, np.cumsum(ring_counts)))[rim.ring]
     triangles = Delaunay(as_pairs(rim.points), qhull_options="QJ").simplices

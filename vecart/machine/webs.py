@@ -29,8 +29,8 @@ class Rim(NamedTuple):
     ring_length: Floats
 
 
-def rim_of(polygons: Geometries, gap: float) -> Rim:
-    paths = Paths.of_polygons(shapely.segmentize(polygons, gap / _SAMPLES_PER_GAP))
+def rim_of(polygons: Geometries, spacing: float) -> Rim:
+    paths = Paths.of_polygons(shapely.segmentize(polygons, spacing))
     corners = paths.points @ np.array([1, 1j])
     starts = np.delete(np.arange(len(corners)), paths.rings[1:] - 1)
     steps, ring = corners[starts + 1] - corners[starts], owners_of(paths.rings)[starts]
@@ -50,7 +50,7 @@ def rim_of(polygons: Geometries, gap: float) -> Rim:
 
 def necks(cuts: Geometries, gap: float) -> tuple[Points, Floats]:
     """The middle and width of the narrowest web at each point where one is under `gap`."""
-    rim = rim_of(cuts, gap)
+    rim = rim_of(cuts, gap / _SAMPLES_PER_GAP)
     a, b = cKDTree(as_pairs(rim.points)).query_pairs(gap, output_type="ndarray").T
     around = np.abs(rim.along[a] - rim.along[b])
     far = (rim.ring[a] != rim.ring[b]) | (

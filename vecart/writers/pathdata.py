@@ -67,8 +67,8 @@ def path_data(paths: Paths, breaks: Ints, places: int) -> list[str]:
 
 def _distinct(steps: Ints) -> tuple[Ints, Ints]:
     """Few different numbers occur, so each is formatted once."""
-    ordered = np.sort(steps, axis=None)
-    values = ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
+    # return_inverse would sort the indices too, which is slower than this search.
+    values = np.unique(steps)
     return values, np.searchsorted(values, steps)
 
 
