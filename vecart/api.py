@@ -7,6 +7,7 @@ vecart, or asking for help, loads no numpy.
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import wraps
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
@@ -19,7 +20,8 @@ from vecart.options.docstring import full_docstring, plain_signature
 from vecart.options.machine import Machine
 from vecart.options.option import options_of
 from vecart.options.relevance import warn_of_idle_options
-from vecart.options.settings_file import resolve_options
+from vecart.options.settings_file import list_input_files, resolve_options
+from vecart.options.value_types import ORIGINAL
 
 if TYPE_CHECKING:
     from vecart.drawing import Drawing
@@ -47,16 +49,22 @@ def make_document(
     """
     from vecart.styles.finishing import run_job
     from vecart.styles.job import Request
+    from vecart.styles.preparing import find_original_width
 
     declared = options_of(STYLES[style])
     values = resolve_options(style, declared, settings, options)
+    if values.get("width") == ORIGINAL:
+        picture, width = find_original_width(picture, values)
+        values = resolve_options(style, declared, None, values | {"width": width})
     own = {name: values.get(name) for name, option in declared.items() if not option.group}
     # The job reads it, since it alone knows where the picture lies.
     own.pop("focus", None)
     draw = import_module(f"vecart.styles.{style}").draw
     with reporting_to(progress):
         request = Request(style, picture, values, effort, format, Machine.of(values))
-        return run_job(draw, request, own, warn_of_idle_options(style, declared, values))
+        document = run_job(draw, request, own, warn_of_idle_options(style, declared, values))
+    inputs = list_input_files(declared, values, settings)
+    return replace(document, inputs=(*document.inputs, *inputs))
 
 
 def _style(signature: _Signature) -> _Signature:

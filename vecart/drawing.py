@@ -11,13 +11,18 @@ import numpy as np
 
 from vecart.base.arrays import Geometries
 from vecart.base.colors import hex_color
-from vecart.base.files import write_to_stream, write_whole
+from vecart.base.files import write_set, write_to_stream
 from vecart.errors import OptionError, VecartWarning
 from vecart.model import layer as model
 from vecart.model.document import Document
 from vecart.options.formats import format_of, name_format
 from vecart.options.value_types import Value
-from vecart.output.export import encode_document, encode_files, format_cautions
+from vecart.output.export import (
+    encode_document,
+    encode_files,
+    format_cautions,
+    warn_of_other_plates,
+)
 from vecart.output.writers.svg import write_svg
 
 _Value = TypeVar("_Value")
@@ -135,16 +140,17 @@ class Drawing:
     def save(self, path: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
         """Write the format that the suffix names, and any plates beside it.
 
-        Each file appears whole or not at all. An open binary file is written to, and left open:
-        in `format`, else in that of its name, else as SVG.
+        The files appear together and whole, or not at all. An open binary file is written to, and
+        left open: in `format`, else in that of its name, else as SVG.
         """
         document, format = self._document, format and name_format(format)
         if isinstance(path, str | os.PathLike):
             if format and format != format_of(path):
                 raise OptionError(f"format: {format} does not match the name. Leave it out.")
-            for target, content in encode_files(document, path).items():
-                write_whole(target, content)
+            files = encode_files(document, path)
+            write_set(files)
             cautions = format_cautions(document, format_of(path))
+            cautions += warn_of_other_plates(document, files)
         else:
             name = getattr(path, "name", None)
             has_suffix = isinstance(name, str) and os.path.splitext(name)[1]

@@ -95,7 +95,7 @@ def test_blacks_show_no_stripes_where_the_paths_meet():
 )
 def test_a_png_makes_no_shapes_but_counts_them(monkeypatch, tmp_path, options):
     with monkeypatch.context() as patch:
-        patch.delattr(bitmap_runs, "_make_rectangles")
+        patch.delattr(bitmap_runs._Rectangles, "_made")
         drawing = dithered(photo(width=120), **options)
         drawing.save(tmp_path / "dots.png")
         counts, copy = [len(layer) for layer in drawing.layers], pickle.dumps(drawing)

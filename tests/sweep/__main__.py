@@ -24,6 +24,9 @@ for job in map(draw_job, range(asked.first_seed, asked.first_seed + asked.count)
         shutil.rmtree(folder)
     except Exception as error:
         outcomes["faulty"] += 1
-        print(f"{job}\nin {folder}\n{''.join(traceback.format_exception(error, -1))}", flush=True)
+        print(
+            f"{job}\nin {folder}\n{''.join(traceback.format_exception(error, limit=-1))}",
+            flush=True,
+        )
 print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
 sys.exit(outcomes["drawn"] < (1 - MOST_UNDRAWN) * asked.count or outcomes["faulty"] > 0)

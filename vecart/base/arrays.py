@@ -1,5 +1,6 @@
 """Names for the array types that the stages pass to each other."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,20 @@ def owners_of(offsets: Ints) -> Ints:
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
 
 
+def slices_of(count: int, step: int) -> list[slice]:
+    """Of `count` items, `step` at a time: for work whose copies must stay small."""
+    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+
+
+def batches_of(offsets: Ints, size: int) -> list[Ints]:
+    """The indices of a series of runs, in batches that have about `size` items each."""
+    firsts = np.searchsorted(offsets[:-1], np.arange(0, offsets[-1], size))
+    bounds = np.union1d(firsts, [0, len(offsets) - 1]).tolist()
+    return [np.arange(start, stop) for start, stop in pairwise(bounds)]
+
+
 def take_runs(offsets: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """The item indices of the chosen runs, in the order chosen, and their new offsets."""
-    counts = np.diff(offsets)[chosen]
+    counts = offsets[1:][chosen] - offsets[:-1][chosen]
     taken = offsets_of(counts)
     return np.arange(taken[-1]) + np.repeat(offsets[chosen] - taken[:-1], counts), taken

@@ -4,8 +4,8 @@ import io
 import os
 import secrets
 import shutil
-import tempfile
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -28,45 +28,90 @@ def check_target(path: AnyPath, *inputs: AnyPath | None) -> None:
                 raise OutputError(f"{name} is an input of this job. Choose another output name.")
             if not target.is_file() or not os.access(target, os.W_OK):
                 raise OutputError(f"{name} is not a writable file. Choose another output name.")
-        tempfile.TemporaryFile(dir=target.parent).close()
+        # Not by tempfile, which on Windows tries name after name in a folder that refuses it.
+        with _scratch_beside(target) as trial:
+            trial.touch(exist_ok=False)
     except OSError as error:
         raise _failure(path, error) from error
 
 
 def write_whole(path: AnyPath, content: bytes) -> None:
-    """Replace the file in one step, through any link to it, keeping its permissions."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".vecart-{secrets.token_hex(6)}.tmp")
+    write_set({os.fspath(path): content})
+
+
+def write_set(files: Mapping[str, bytes], new: Collection[str] = ()) -> None:
+    """Replace all the files or none, through any links to them, keeping their permissions.
+
+    A name in `new` must be one that nothing has, even a run beside this one. The first file moves
+    into place last, so that a batch that resumes never takes half a set for whole.
+    """
+    targets = {path: Path(os.path.realpath(path)) for path in reversed([*files])}
+    with ExitStack() as scratch, ExitStack() as undo:
+        try:
+            drafts = {}
+            for path, target in targets.items():
+                drafts[path] = scratch.enter_context(_scratch_beside(target))
+                _write_draft(drafts[path], files[path], target)
+            for path, target in targets.items():
+                if path in new:
+                    _claim_name(path, undo)
+                elif not target.exists():
+                    undo.callback(_remove, target)
+                elif len(targets) > 1:
+                    _keep_old(target, scratch.enter_context(_scratch_beside(target)), undo)
+                drafts[path].replace(target)
+        except OSError as error:
+            raise _failure(path, error) from error
+        undo.pop_all()
+
+
+@contextmanager
+def _scratch_beside(target: Path) -> Iterator[Path]:
+    """A free name in its folder. What has that name at the end is removed."""
+    path = target.with_name(f".vecart-{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise _failure(path, error) from error
+        yield path
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        _remove(path)
 
 
-def write_new(path: AnyPath, content: bytes) -> None:
-    """As `write_whole`, but only under a name that nothing has, even a run beside this one."""
+def _write_draft(draft: Path, content: bytes, target: Path) -> None:
+    with draft.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    with suppress(OSError):
+        shutil.copymode(target, draft)
+
+
+def _claim_name(path: str, undo: ExitStack) -> None:
     try:
         open(path, "xb").close()
     except FileExistsError:
-        name = printable(os.fspath(path))
-        raise OutputError(f"{name} has appeared meanwhile. Run again, or give -o.") from None
-    except OSError as error:
-        raise _failure(path, error) from error
+        raise OutputError(
+            f"{printable(path)} has appeared meanwhile. Run again, or give -o."
+        ) from None
+    undo.callback(_remove, Path(path))
+
+
+def _keep_old(target: Path, backup: Path, undo: ExitStack) -> None:
+    """By a second link where the disk has those, so that the name is never without a file."""
     try:
-        write_whole(path, content)
-    except BaseException:
-        with suppress(OSError):
-            os.unlink(path)
-        raise
+        os.link(target, backup)
+    except OSError:
+        shutil.copy2(target, backup)
+    undo.callback(_put_back, backup, target)
+
+
+def _put_back(backup: Path, target: Path) -> None:
+    # What refused the new file may refuse the old one too, which is then still in its place.
+    with suppress(OSError):
+        backup.replace(target)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 def write_to_stream(file: IO[bytes], content: bytes) -> None:

@@ -1,28 +1,49 @@
 """numba's disk cache, quicker to load, and aware of all that a kernel is compiled from.
 
-This is the one module that leans on numba's internals. If they move, it fails to import, and
-kernels are compiled in each process.
+This is the one module that leans on numba's internals. If they move, it or `keep_on_disk` raises,
+and numba's public cache takes its place.
 """
 
 import hashlib
 import pickle
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
+from operator import attrgetter
 from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import Cache, FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime.nrt import rtsys
+from numba.core.serialize import dumps
 
 from vecart.base.progress import COMPILING, report_progress
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
+def keep_on_disk(compiled: Any) -> None:
+    _check_internals()
+    # Reading it first shows that this is still where a dispatcher has its cache.
+    if not isinstance(compiled._cache, NullCache):
+        raise TypeError("numba keeps a dispatcher's cache in another way.")
+    compiled._cache = _KernelCache(compiled)
+
+
+@cache
+def _check_internals() -> None:
+    """Raises AttributeError for a missing one, which would later cost a compile in every run."""
+    attrgetter("_load_overload", "_index_key", "save_overload", "flush")(FunctionCache)
+    attrgetter("load", "save", "flush")(IndexDataCacheFile)
+    attrgetter("initialize")(rtsys)
+    if "_cache_file" not in Cache.__init__.__code__.co_names:
+        raise AttributeError("_cache_file")
+
+
+class _KernelCache(NullCache):  # type: ignore[misc]
     """Touches the disk only when its kernel is first called. No fault there costs more than a
-    compile: not a missing folder, a full disk or a damaged index."""
+    compile: not a missing folder, a full disk or a damaged file."""
 
     def __init__(self, compiled: Dispatcher) -> None:
         self._compiled = compiled
@@ -44,7 +65,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         with suppress(Exception):
             try:
                 self._files.save_overload(signature, result)
-            except (AttributeError, EOFError, ImportError, pickle.UnpicklingError):
+            except Exception:
                 # The index is damaged, or names a type of an earlier version.
                 self._files.flush()
                 self._files.save_overload(signature, result)
@@ -54,6 +75,7 @@ class _KernelFiles(FunctionCache):  # type: ignore[misc]
     def __init__(self, compiled: Dispatcher) -> None:
         super().__init__(compiled.py_func)
         self._compiled = compiled
+        self._cache_file: Any = _CheckedFiles(self._cache_file)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         """numba watches only the kernel's own file. But helpers, constants and the fields of
@@ -61,6 +83,28 @@ class _KernelFiles(FunctionCache):  # type: ignore[misc]
         parts = [*_ingredients(self._compiled, set()), *map(_fields_of, signature)]
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
         return super()._index_key(signature, codegen), digest
+
+
+class _CheckedFiles:
+    """Each entry has a checksum, since damaged machine code aborts the process that loads it.
+
+    That covers its key too: two processes that save at once may give two keys the same file.
+    """
+
+    def __init__(self, files: IndexDataCacheFile) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, entry: Any) -> None:
+        content = dumps(entry)
+        self._files.save(key, (_checksum(key, content), content))
+
+    def load(self, key: Any) -> Any:
+        checksum, content = self._files.load(key) or (None, b"")
+        return pickle.loads(content) if checksum == _checksum(key, content) else None
+
+
+def _checksum(key: Any, content: bytes) -> int:
+    return zlib.crc32(content, zlib.crc32(repr(key).encode()))
 
 
 def _ingredients(value: object, seen: set[int]) -> Iterator[object]:

@@ -5,40 +5,61 @@ quickly, is safe in a threaded or forked caller, and lets Ctrl-C in between two 
 """
 
 import os
+import zlib
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numba
-from numba.core import config
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Arguments = ParamSpec("_Arguments")
 
-THREADS: int = config.NUMBA_NUM_THREADS
+THREADS: int = getattr(numba.config, "NUMBA_NUM_THREADS", None) or numba.get_num_threads()
 # Chosen: enough for a thread's block to outweigh the cost of handing it out, and to stay in cache.
 _PIXELS_PER_BLOCK = 65536
-_FLAGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function on first use, and keep the machine code on disk."""
-    compiled = numba.njit(**_FLAGS)(function)
-    # numba's own cache is no fallback: it would run old code after an upgrade.
-    with suppress(ImportError):
-        compiled._cache = import_module("vecart.base.kernel_cache").KernelCache(compiled)
+    compiled = numba.njit(**_flags("no_cfunc_wrapper"))(function)
+    try:
+        import_module("vecart.base.kernel_cache").keep_on_disk(compiled)
+    except (ImportError, AttributeError, TypeError):
+        # numba's public cache watches only the kernel's own file, and would run old helpers after
+        # an upgrade. It names its files after the function, so each state of ours gets its own.
+        function.__qualname__ += f"_{_stamp_sources()}"
+        # It raises this where no folder can be written.
+        with suppress(RuntimeError):
+            compiled = numba.njit(cache=True, **_flags("no_cfunc_wrapper"))(function)
     return cast(_Function, compiled)
 
 
 def helper(function: _Function) -> _Function:
     """Compile a function that only kernels call. Without a Python entry it compiles faster."""
-    return cast(
-        _Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
-    )
+    flags = _flags("no_cfunc_wrapper", "no_cpython_wrapper", "forceinline")
+    return cast(_Function, numba.njit(**flags)(function))
+
+
+@cache
+def _flags(*undocumented: str) -> dict[str, Any]:
+    """Those that numba does not document only save time, and are left out unless it has them."""
+    known: list[str] = []
+    with suppress(ImportError, AttributeError):
+        known = dir(import_module("numba.core.cpu").CPUTargetOptions)
+    extra = {name: True for name in undocumented if name in known}
+    return {"nogil": True, "error_model": "numpy", **extra}
+
+
+@cache
+def _stamp_sources() -> str:
+    states = [path.stat() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
+    return f"{zlib.crc32(repr([(x.st_mtime_ns, x.st_size) for x in states]).encode()):08x}"
 
 
 # numba compiles a helper again for each constant passed to it; `plain_int(0)` is not a constant.

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import signal
 import sys
 import warnings
 from contextlib import suppress
@@ -19,6 +20,15 @@ from vecart.cli.usage import MissingStyleError, Program
 from vecart.errors import OptionError, VecartError
 
 _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
+# As shells report a process that a signal ended: this plus the signal's number.
+_SIGNALED = 128
+
+
+class _Stopped(BaseException):
+    """A signal asks the process to end. Unlike its usual effect, this lets drafts be removed."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
 
 
 @click.group(
@@ -41,14 +51,34 @@ def run() -> NoReturn:
     gc.set_threshold(500_000, 50, 100)
     # These would give their own account of a file that we report, or of metadata that we ignore.
     warnings.filterwarnings("ignore", module="PIL")
+    warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
     for name in ("tifffile", "PIL"):
         logging.getLogger(name).addHandler(logging.NullHandler())
-    status = main()
+    try:
+        _catch_signals()
+        status = main()
+    except _Stopped as stop:
+        status = _SIGNALED + stop.number
     with suppress(OSError):
         sys.stdout.flush()
         sys.stderr.flush()
     # A normal exit would wait for an interrupted job's threads, and takes long to tear down.
     os._exit(status)
+
+
+def _catch_signals() -> None:
+    """One that is ignored, as under nohup, stays so. Windows has no SIGHUP."""
+    known = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP"))
+    numbers = [each for each in known if each and signal.getsignal(each) != signal.SIG_IGN]
+
+    def stop(number: int, _: object) -> NoReturn:
+        # A second one must not cut the clearing up short.
+        for each in numbers:
+            signal.signal(each, signal.SIG_IGN)
+        raise KeyboardInterrupt if number == signal.SIGINT else _Stopped(number)
+
+    for each in numbers:
+        signal.signal(each, stop)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -24,7 +24,7 @@ from vecart.options.formats import (
     png_size,
 )
 from vecart.options.option import options_of
-from vecart.options.settings_file import format_settings, resolve_options
+from vecart.options.settings_file import format_settings, list_input_files, resolve_options
 from vecart.options.value_types import Value
 
 # Chosen: each job already uses every core for part of its time, and holds a picture in memory.
@@ -39,13 +39,15 @@ def run_style(
     """The exit status. With one picture, a failure is raised instead."""
     declared = options_of(STYLES[style])
     options = resolve_options(style, declared, settings, given)
-    if save_settings is not None:
-        if not save_settings.lower().endswith(".toml"):
-            raise OptionError("save-settings: the file's name must end with .toml.")
-        check_target(save_settings, *pictures)
+    if save_settings is not None and not save_settings.lower().endswith(".toml"):
+        raise OptionError("save-settings: the file's name must end with .toml.")
     if output == STREAM and as_json:
         raise OptionError("--json and '-o -' both need standard output. Write to a file instead.")
     reporter, found = display.Reporter(as_json, quiet, set()), batch.expand_pictures(pictures)
+    if save_settings is not None:
+        # It may be the settings file, which keeps each value that no flag changed.
+        check_target(save_settings, *found, *list_input_files(declared, options))
+    inputs = list_input_files(declared, options, settings)
 
     if output is None or batch.is_folder(output):
         fresh = batch.drop_own_outputs(found, output or os.curdir)
@@ -62,7 +64,7 @@ def run_style(
         check_page_size(format, export._replace(dpi=None), 1, 1)
         ending = f".{suffix}" if output else f"-{style}.{suffix}"
         tasks = [
-            Task(style, *ends, format, options, may_replace=bool(output))
+            Task(style, *ends, format, options, inputs, may_replace=bool(output))
             for ends in zip(found, batch.targets_in(output or "", found, ending), strict=True)
         ]
         jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS_UNASKED)
@@ -75,10 +77,8 @@ def run_style(
         named = name_format(format or "svg") if target == STREAM else format_of(target)
         if format and name_format(format) != named:
             raise OptionError(f"--format {format} does not match the output's name. Leave it out.")
-        if output not in (None, STREAM):
-            check_target(target, settings)
         format = named
-        task = Task(style, found[0], target, format, options, residual, output is not None)
+        task = Task(style, found[0], target, format, options, inputs, residual, output is not None)
         status = _run_one(task, skip_existing, reporter)
     if save_settings is not None:
         # A dither's dpi is its grid, whatever the format.

@@ -4,11 +4,12 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vecart.api import make_document
-from vecart.base.files import check_target, write_new, write_whole
+from vecart.base.files import check_target, write_set
 from vecart.base.progress import Progress
 from vecart.errors import OptionError, OutputError
 from vecart.options.formats import format_of
@@ -27,40 +28,40 @@ class Outcome(NamedTuple):
     new_files: tuple[str, ...] = ()
 
     def write(self) -> None:
-        # The main file goes last, so that a batch that resumes never takes half a job for whole.
-        for target, content in reversed(self.files.items()):
-            if target != STREAM:
-                (write_new if target in self.new_files else write_whole)(target, content)
-                continue
+        files = dict(self.files)
+        if STREAM in files:
             try:
-                sys.stdout.buffer.write(content)
+                sys.stdout.buffer.write(files.pop(STREAM))
                 sys.stdout.buffer.flush()
             except OSError as error:
                 raise OutputError(f"Cannot write to standard output: {error.strerror}.") from error
+        write_set(files, self.new_files)
 
 
 class Task(NamedTuple):
-    """Unless `may_replace`, `output` gets a number if it is taken."""
+    """Unless `may_replace`, `output` gets a number if it is taken. `inputs` are the other files
+    that the run reads."""
 
     style: str
     picture: str
     output: str
     format: str
     options: dict[str, Any]
+    inputs: list[str]
     residual: str | None = None
     may_replace: bool = True
 
     def check(self) -> None:
         """Refuse what can be refused before any work."""
         if self.output != STREAM:
-            check_target(self._name_output(lambda name: [name]), self.picture)
+            check_target(self._name_output(lambda name: [name]), self.picture, *self.inputs)
         elif self.options["plates"]:
             raise OptionError("plates: these are several files, so give -o a file's name.")
         if self.residual is not None:
             is_output = os.path.realpath(self.residual) == os.path.realpath(self.output)
             if format_of(self.residual) != "png" or is_output:
                 raise OptionError("residual: give a .png file other than the output.")
-            check_target(self.residual, self.picture)
+            check_target(self.residual, self.picture, *self.inputs)
 
     def perform(self, progress: Progress) -> Outcome:
         """Nothing is written here, so the thread that runs it can be abandoned."""
@@ -70,6 +71,7 @@ class Task(NamedTuple):
             encode_document,
             encode_files,
             format_cautions,
+            warn_of_other_plates,
         )
 
         began = time.perf_counter()
@@ -79,6 +81,7 @@ class Task(NamedTuple):
         document = make_document(
             self.style, source, self.options, progress=progress, format=self.format
         )
+        document = replace(document, inputs=(*document.inputs, *self.inputs))
         progress("writing", 0.0)
         output = self._name_output(lambda name: documents_by_file(document, name))
         if output == STREAM:
@@ -86,9 +89,12 @@ class Task(NamedTuple):
         else:
             files = encode_files(document, output)
         plates = list(files)[1:]
+        cautions = format_cautions(document, self.format) + warn_of_other_plates(document, files)
         if self.residual:
             from vecart.output.residual import render_residual
 
+            if os.path.realpath(self.residual) in map(os.path.realpath, files):
+                raise OptionError("residual: that is the name of a plate. Give another.")
             files[self.residual] = render_residual(source, document)
         report = {
             "style": self.style,
@@ -101,7 +107,7 @@ class Task(NamedTuple):
             "shapes": document.shape_count,
             **document.report,
             "seconds": round(time.perf_counter() - began, 3),
-            "warnings": [*document.notes, *format_cautions(document, self.format)],
+            "warnings": [*document.notes, *cautions],
             "settings": document.settings,
         }
         return Outcome(files, report, () if self.may_replace else (output, *plates))

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Ints
+from vecart.base.arrays import Bools, Ints, Labels
 from vecart.base.kernels import kernel
 from vecart.geometry.paths import Paths
 
 # Dots. Chosen: a seam shorter than this is lost among the dots around it.
 _LEAST_SEAM = 6
-
+# Five for each rectangle. Chosen: as many as fit an SVG's path, where numbers are long.
+POINTS_PER_PATH = 7500
+_NO_BOXES, _NO_JOINTS = np.empty((0, 4), np.int32), np.empty((0, 0), bool)
 
 _Move = tuple[tuple[float, float], tuple[float, float]]
 
@@ -46,14 +48,19 @@ class _Rectangles(Paths):
 
     @cached_property
     def _count(self) -> int:
-        return _count_stacks(self._dots)
+        return _stack_runs(self._dots, _NO_BOXES, _NO_JOINTS)
 
     @cached_property
     def _made(self) -> Paths:
-        paths = _make_rectangles(self._dots)
-        for move in self._moves:
-            paths = paths.moved(*move)
-        return paths
+        boxes = np.empty((self._count, 4), np.int32)
+        _stack_runs(self._dots, boxes, _NO_JOINTS)
+        corners = np.empty((5 * len(boxes), 2))
+        for k, sides in enumerate(((0, 1), (2, 1), (2, 3), (0, 3), (0, 1))):
+            corners[k::5] = boxes[:, sides]
+        for scale, shift in self._moves:
+            corners *= scale
+            corners += shift
+        return Paths.of_lines(corners, np.arange(0, len(corners) + 1, 5))
 
 
 def runs_of(dots: Bools) -> tuple[Ints, Ints, Ints]:
@@ -67,45 +74,12 @@ def rectangles_of(dots: Bools) -> Paths:
     return _Rectangles(np.ascontiguousarray(dots))
 
 
-def _make_rectangles(dots: Bools) -> Paths:
-    row, left, right = runs_of(dots)
-    # Sorted by their columns, equal runs follow each other from the top down.
-    order = np.argsort(left * (dots.shape[1] + 1) + right, kind="stable")
-    row, left, right = row[order], left[order], right[order]
-    same_columns = (left == np.roll(left, 1)) & (right == np.roll(right, 1))
-    continues_stack = same_columns & (np.diff(row, prepend=-2) == 1)
-    first = np.flatnonzero(~continues_stack)
-    heights = np.diff(first, append=len(row))
-
-    reading_order = np.argsort(order[first])
-    first, heights = first[reading_order], heights[reading_order]
-    top, left, right = row[first], left[first], right[first]
-    bottom = top + heights
-    corners = np.column_stack([left, top, right, top, right, bottom, left, bottom, left, top])
-    return Paths.of_lines(corners.reshape(-1, 2).astype(np.float64), 5 * np.arange(len(top) + 1))
-
-
-@kernel
-def _count_stacks(dots: Bools) -> int:
-    """The runs, less those that are equal to a run in the row above."""
-    count = 0
-    for y in range(len(dots)):
-        row, above = dots[y], dots[max(y - 1, 0)]
-        was_here = was_above = is_equal = False
-        for x in range(len(row)):
-            here, up = row[x], above[x] & (y > 0)
-            count += (here > was_here) - (is_equal > (here | up))
-            is_equal = here & up & (is_equal >= (was_here | was_above))
-            was_here, was_above = here, up
-        count -= is_equal
-    return count
-
-
 def cover_seams(dots: Bools) -> Paths:
-    """Rectangles over the long level seams between those of `rectangles_of`.
+    """Rectangles over the level seams between those of `rectangles_of`.
 
-    A renderer shows such a seam as a pale stripe. Each cover runs from the middle of the row above
-    a seam to the middle of the row below it, so it adds no ink.
+    A renderer shows a seam between two paths as a pale stripe. All between paths of the usual size
+    are covered, and any long one, since a very large file has shorter paths. Each cover runs from
+    the middle of the row above a seam to the middle of the row below it, so it adds no ink.
     """
     # A morphological opening: where a long joint can start, and then all that it covers.
     width = max(dots.shape[1] - _LEAST_SEAM + 1, 0)
@@ -116,4 +90,38 @@ def cover_seams(dots: Bools) -> Paths:
     long_joints = np.zeros(dots[1:].shape, bool)
     for shift in range(_LEAST_SEAM):
         long_joints[:, shift : shift + width] |= starts
+    _stack_runs(np.ascontiguousarray(dots), _NO_BOXES, long_joints)
     return rectangles_of(long_joints).moved((1, 1), (0, 0.5))
+
+
+@kernel
+def _stack_runs(dots: Bools, boxes: Labels, joints: Bools) -> int:
+    """The count of rectangles. A run that is equal to one in the row above joins its rectangle.
+
+    Unless they are empty, `boxes` gets each one's left, top, right and bottom, and `joints` marks
+    where those of two paths meet.
+    """
+    width, count, per_path = dots.shape[1], 0, POINTS_PER_PATH // 5
+    # The number of each dot's rectangle, or -1. One more column stands beyond both ends.
+    above, here = np.full(width + 1, -1), np.full(width + 1, -1)
+    for y in range(len(dots)):
+        start = 0
+        for stop in range(width + 1):
+            if stop < width and dots[y, stop]:
+                continue
+            if stop > start:
+                number = above[start]
+                is_under = number >= 0 and above[stop - 1] == number
+                if not is_under or above[start - 1] >= 0 or above[stop] >= 0:
+                    number, count = count, count + 1
+                    if len(boxes):
+                        boxes[number, 0], boxes[number, 1], boxes[number, 2] = start, y, stop
+                if len(boxes):
+                    boxes[number, 3] = y + 1
+                for x in range(start, stop):
+                    here[x] = number
+                    if len(joints) and 0 <= above[x] < number - number % per_path:
+                        joints[y - 1, x] = True
+            here[stop], start = -1, stop + 1
+        above, here = here, above
+    return count

@@ -7,7 +7,16 @@ from typing import Self
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bytes, Floats, Geometries, Ints, offsets_of, owners_of, take_runs
+from vecart.base.arrays import (
+    Bytes,
+    Floats,
+    Geometries,
+    Ints,
+    batches_of,
+    offsets_of,
+    owners_of,
+    take_runs,
+)
 
 # What a point is; see `Paths`.
 NODE, CONTROL, THROUGH = 0, 1, 2
@@ -16,6 +25,8 @@ NODE, CONTROL, THROUGH = 0, 1, 2
 RISE_MARGIN = 1.25
 # No unit. Derived: Wang's bound for a Bezier curve of degree k is k (k - 1) / 8, and k is 3.
 _CUBIC_BOUND = 0.75
+# Chosen: what is made from so many points on the way to a file takes about 100 MB.
+POINTS_PER_BATCH = 600_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +91,14 @@ class Paths:
         point_index, rings = take_runs(self.rings, ring_index)
         return type(self)(self.points[point_index], self.codes[point_index], rings, shapes)
 
+    def in_batches(self, points: int = POINTS_PER_BATCH) -> list[Ints]:
+        """The indices of the shapes, in runs of about this many points."""
+        return batches_of(self.rings[self.shapes], points)
+
     def moved(self, scale: tuple[float, float], shift: tuple[float, float] = (0, 0)) -> Self:
-        return replace(self, points=self.points * scale + shift)
+        points = self.points * scale
+        points += shift
+        return replace(self, points=points)
 
     def flattened(self, tolerance: float, keep_arcs: bool = False) -> Self:
         """The same shapes as polylines that stray no further than `tolerance`.
@@ -165,6 +182,25 @@ class Paths:
         x, y = (self.points - self.points[self.rings[:-1]].repeat(np.diff(self.rings), 0)).T
         cross = x[:-1] * y[1:] - x[1:] * y[:-1]
         return np.bincount(owner[1:], cross, len(self.rings) - 1) / 2
+
+    def areas(self) -> Floats:
+        """Of each filled shape, exactly: its nodes' polygon, and what each curve adds to its chord.
+
+        An arc of the half turn h adds chord^2 (h - sin h cos h) / (4 sin^2 h). With its start at 0,
+        a cubic through p, q and r adds 3 (p x q + p x r + 2 q x r) / 20.
+        """
+        is_node, points = self.codes == NODE, self.points
+        areas = self.of_lines(points[is_node], offsets_of(is_node)[self.rings]).ring_areas()
+        arcs = np.flatnonzero(self.codes == THROUGH)
+        half = half_turns(*(points[arcs + step] for step in (-1, 0, 1)))
+        squares = ((points[arcs + 1] - points[arcs - 1]) ** 2).sum(1)
+        segments = squares * (half - np.sin(2 * half) / 2) / (4 * np.sin(half) ** 2 + 1e-12)
+        cubics = np.flatnonzero(self.codes == CONTROL)[::2]
+        p, q, r = ((points[cubics + step] - points[cubics - 1]) @ [1, 1j] for step in range(3))
+        bulges = 3 / 20 * (p.conj() * (q + r) + 2 * q.conj() * r).imag
+        rings = np.searchsorted(self.rings, np.append(arcs, cubics), "right") - 1
+        areas = areas + np.bincount(rings, np.append(segments, bulges), len(areas))
+        return np.bincount(owners_of(self.shapes), areas, len(self)).astype(np.float64)
 
     def polygons(self, tolerance: float) -> Geometries:
         """One valid polygon or multipolygon for each filled shape."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 import shapely
@@ -72,9 +71,9 @@ class Document:
     """Layers from bottom to top on a page.
 
     `paper` is the color that the inks were chosen for, and `profile` the press's ICC profile.
-    `source` is the picture's file, which no output may replace. `tiles` are the pages to print in
-    this one's place, and `key` shows how cut pieces go together. `settings` is a record for the
-    user, which no stage of the drawing reads. `mask` is the shape to which the art was cut.
+    `inputs` are the files that the job read, which no output may replace. `tiles` are the pages to
+    print in this one's place, and `key` shows how cut pieces go together. `settings` is a record
+    for the user, which no stage of the drawing reads. `mask` is the shape to which the art was cut.
     """
 
     page: Page
@@ -92,7 +91,7 @@ class Document:
     mask: shapely.Geometry | None = None
     export: Export = field(default_factory=Export)
     title: str = ""
-    source: Path | None = None
+    inputs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     report: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Value] = field(default_factory=dict)

@@ -9,7 +9,7 @@ from typing import Any
 from vecart.base.colors import CMYK
 from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.pages import USUAL_MARGIN, parse_sheet
-from vecart.options.value_types import Value
+from vecart.options.value_types import ORIGINAL, Value
 
 AUTOMATIC_OPTIONS = (
     "cells",
@@ -73,7 +73,9 @@ def choose_options(style: str, values: Mapping[str, Any]) -> dict[str, Value]:
 
 
 def _long_side(values: Mapping[str, Any]) -> float:
-    if sides := [values[name] for name in ("width", "height") if name in values]:
+    if sides := [
+        values[name] for name in ("width", "height") if values.get(name, ORIGINAL) != ORIGINAL
+    ]:
         return float(max(sides))
     return (
         max(parse_sheet(values["page"])[:2]) - 2 * USUAL_MARGIN if "page" in values else _USUAL_SIDE

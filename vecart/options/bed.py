@@ -13,13 +13,16 @@ _SLACK = 1e-3
 class Placement(NamedTuple):
     """A page point (x, y), with y down, is at `matrix` (x, y) + `shift` on the machine.
 
-    `x_range` is how far the head may run along X.
+    The head starts and ends at `home`. `x_range` is how far it may run along X. `bed` has the
+    range of X and that of Y, if the machine states them.
     """
 
     matrix: tuple[tuple[int, int], tuple[int, int]]
     shift: tuple[float, float]
     is_turned: bool
+    home: tuple[float, float]
     x_range: tuple[float, float]
+    bed: tuple[tuple[float, float], ...] | None
 
 
 def place_on_bed(
@@ -64,13 +67,16 @@ def _place(machine: Machine, width: float, height: float, is_turned: bool) -> Pl
     rows = [(0, 1), (1, 0)] if is_turned else [(1, 0), (0, -1)]
     shift = [0.0, 0.0 if is_turned else height]
     offset = parse_sheet(machine.device.offset)[:2] if machine.device.offset else (0.0, 0.0)
-    for axis, (word, side) in enumerate((("right", across), ("top", along))):
+    x, y = map(float, machine.device.home.split(","))
+    room, ranges = _bed_size(machine.bed) if machine.bed else (across, along), []
+    for axis, (word, side, home) in enumerate((("right", across, x), ("top", along, y))):
         if word in origin:
             rows[axis], shift[axis] = (-rows[axis][0], -rows[axis][1]), side - shift[axis]
-        shift[axis] -= side / 2 if origin == "center" else offset[axis]
-    room = _bed_size(machine.bed)[0] if machine.bed else across
-    x_range = (-room / 2, room / 2) if origin == "center" else (0.0, room - offset[0])
-    return Placement((rows[0], rows[1]), (shift[0], shift[1]), is_turned, x_range)
+        shift[axis] += home - (side / 2 if origin == "center" else offset[axis])
+        low, high = (-0.5, 0.5) if origin == "center" else (0, 1 - offset[axis] / room[axis])
+        ranges.append((home + low * room[axis], home + high * room[axis]))
+    bed = tuple(ranges) if machine.bed else None
+    return Placement((rows[0], rows[1]), (shift[0], shift[1]), is_turned, (x, y), ranges[0], bed)
 
 
 def _is_in_reach(
@@ -80,8 +86,9 @@ def _is_in_reach(
         return True
     left, top, width, height = art
     reach = parse_sheet(machine.device.reach)[:2]
-    for (per_x, per_y), shift, side in zip(placement.matrix, placement.shift, reach, strict=True):
-        least = -side / 2 if machine.device.origin == "center" else 0
+    axes = zip(placement.matrix, placement.shift, placement.home, reach, strict=True)
+    for (per_x, per_y), shift, home, side in axes:
+        least = home - (side / 2 if machine.device.origin == "center" else 0)
         ends = (
             per_x * x + per_y * y + shift for x, y in ((left, top), (left + width, top + height))
         )

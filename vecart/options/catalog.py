@@ -28,6 +28,7 @@ from vecart.options.value_types import (
     Place,
     Switch,
     Whole,
+    Width,
 )
 
 # Counts. Chosen so that the largest job takes a few minutes and gigabytes.
@@ -205,7 +206,7 @@ Speck = Annotated[
 ]
 AutoExposure = Annotated[bool, Switch("Even out a dark or bright picture first. On by default.")]
 DitherMethod = Annotated[
-    Literal["search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "bayer"],
+    Literal["search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "atkinson", "bayer"],
     Choice("How dots are chosen."),
 ]
 Score = Annotated[bool, Switch("Add the inverse halftone's PSNR to the report.")]
@@ -227,7 +228,7 @@ class PictureOptions(TypedDict, total=False):
 class SizeOptions(TypedDict, total=False):
     width: Annotated[
         str | float | None,
-        Length("Width of the artwork. With no size, its long side is 200mm.", 1, _LONGEST_SIDE),
+        Width("Width of the artwork. With no size, its long side is 200mm.", 1, _LONGEST_SIDE),
     ]
     height: Annotated[
         str | float | None,
@@ -315,6 +316,7 @@ class LaserOptions(TypedDict, total=False):
     numbers: Annotated[
         bool, Switch("Engrave a number on each piece, and write a key: OUT-key.svg."), False
     ]
+    cut_lines: Annotated[bool, Switch("Cut the lines of trace --strokes. Off: score them."), False]
     power: Annotated[float, Number("The S value in G-code.", 0, 100_000), 500]
     engrave_power: Annotated[
         float | None,

@@ -75,7 +75,7 @@ def check_page_size(format: str, export: Export, width: float, height: float) ->
 
 def png_size(width: float, height: float, dpi: float | None) -> tuple[int, int, float]:
     """Columns, rows and dpi for a page in millimeters."""
-    dpi = dpi or min(USUAL_DPI, _LONGEST_DEFAULT_PNG_SIDE * MM_PER_INCH / max(width, height))
+    dpi = dpi or _choose_dpi(width, height)
     columns, rows = (max(1, round(side * dpi / MM_PER_INCH)) for side in (width, height))
     if max(columns, rows) > _LONGEST_PNG_SIDE or columns * rows > _MOST_PNG_PIXELS:
         raise OptionError(
@@ -83,3 +83,17 @@ def png_size(width: float, height: float, dpi: float | None) -> tuple[int, int, 
             f"a side and {_MOST_PNG_PIXELS // 10**6} megapixels. Use a lower dpi."
         )
     return columns, rows, dpi
+
+
+def warn_of_low_dpi(width: float, height: float) -> list[str]:
+    """For a PNG of a page in millimeters, whose dpi is unset."""
+    dpi = _choose_dpi(width, height)
+    note = (
+        f"The PNG has {dpi:.3g} dpi, not {USUAL_DPI}, to stay within {_LONGEST_DEFAULT_PNG_SIDE:,} "
+        "pixels a side. Give --dpi, or write PDF or SVG, which are sharp at any size."
+    )
+    return [note] * (dpi < USUAL_DPI)
+
+
+def _choose_dpi(width: float, height: float) -> float:
+    return min(USUAL_DPI, _LONGEST_DEFAULT_PNG_SIDE * MM_PER_INCH / max(width, height))

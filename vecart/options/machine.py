@@ -13,10 +13,15 @@ from vecart.options.option import common_options
 SAFETY = 0.02
 # Millimeters. Chosen: the least path that is still a ring, where the kerf alone makes the hole.
 _LEAST_BORE = 0.05
+# Measured on the style that takes most, which is stipple.
+_BYTES_PER_SHAPE = {"print": 1900, "plotter": 2800, "laser": 9000}
 
 
 class Machine(NamedTuple):
-    """Lengths are in millimeters, `feed` in millimeters a minute, and `pen_delay` in seconds."""
+    """Lengths are in millimeters, `feed` in millimeters a minute, and `pen_delay` in seconds.
+
+    `has_own_feed` says that a flag or a profile gave a feed.
+    """
 
     target: str
     pen: float
@@ -36,9 +41,11 @@ class Machine(NamedTuple):
     hatch_angle: float
     bridge: float | None
     numbers: bool
+    cut_lines: bool
     engrave_power: float | None
     engrave_feed: float
     overscan: float | None
+    has_own_feed: bool
     device: Device
 
     @classmethod
@@ -49,10 +56,21 @@ class Machine(NamedTuple):
             for name, option in common_options().items()
         } | dict(settings)
         values["target"] = values["for_"]
+        values["has_own_feed"] = bool(values["feed"] or values["engrave_feed"])
         values["feed"] = values["feed"] or USUAL_FEEDS.get(values["target"], 0.0)
         values["engrave_feed"] = values["engrave_feed"] or values["feed"]
         values["device"] = _read_device(values)
         return cls(*(values[field] for field in cls._fields))
+
+    @property
+    def is_knife(self) -> bool:
+        """Whether a cutter's own program gets the art as it is, and cuts every shape of it."""
+        return self.target == "print" and self.device.dialect == "svg"
+
+    @property
+    def bytes_per_shape(self) -> int:
+        """The memory that a cell or a dot takes, at the peak of a job."""
+        return _BYTES_PER_SHAPE[self.target]
 
     @property
     def gap(self) -> float:

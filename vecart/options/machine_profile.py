@@ -1,12 +1,14 @@
 """Machine profiles: TOML with any common option, and the facts of a device that no flag sets."""
 
 import os
+import re
 from typing import Any, NamedTuple
 
-from vecart.base.text import printable
+from vecart.base.text import normalize_text, printable
 from vecart.errors import OptionError
 from vecart.options.catalog import MACHINE_NAMES, PROFILE_FOLDER
 from vecart.options.option import Option, common_options
+from vecart.options.pages import parse_sheet
 from vecart.options.toml_file import parse_entries, read_table
 from vecart.options.value_types import (
     Choice,
@@ -25,13 +27,14 @@ class Device(NamedTuple):
     """With no profile, a GRBL machine with these stand-in figures is assumed.
 
     Feeds are in millimeters a minute, and accelerations in millimeters a second squared. `origin`
-    is the page's corner from which both axes run into it. A pen that cannot reach all of its paper
-    has a `reach`, whose corner lies `offset` from the paper's.
+    is the page's corner from which both axes run into it, and `home` has its coordinates. A pen
+    that cannot reach all of its paper has a `reach`, whose corner lies `offset` from the paper's.
     """
 
     description: str = ""
     dialect: str | None = None
     origin: str = "bottom-left"
+    home: str = "0,0"
     reach: str | None = None
     offset: str | None = None
     units_per_mm: float = 40.0
@@ -46,7 +49,7 @@ class Device(NamedTuple):
     junction_deviation: float = 0.01
     start: str | None = None
     end: str | None = None
-    pen_change: str = "M0"
+    pen_change: str | None = None
 
 
 class Profile(NamedTuple):
@@ -59,11 +62,24 @@ class _Text(ValueType):
         return printable(str(value))
 
 
+class _Coordinates(ValueType):
+    """Two lengths of any sign, written as a page is. Canonically, millimeters with a comma."""
+
+    def parse(self, value: object) -> str:
+        text = normalize_text(str(value)).replace("\u2212", "-")
+        try:
+            x, y, _ = parse_sheet(_SIDES.parse(re.sub(r"(^|[x\u00d7]) *-", r"\1", text)))
+        except ValueError:
+            raise ValueError(f"{value!r} is not an X and a Y, like -299x-199mm") from None
+        return f"{-x if text.startswith('-') else x},{-y if '-' in text[1:] else y}"
+
+
 _RATE, _SIDES = Number("", 1, 1e6), PageSize("", Length("", 0, 100_000))
 _DEVICE_TYPES: dict[str, ValueType] = {
     "description": _Text(""),
-    "dialect": Choice("", ("grbl", "marlin", "hpgl", "svg")),
+    "dialect": Choice("", ("grbl", "marlin", "hpgl", "svg", "axidraw")),
     "origin": Choice("", ("bottom-left", "top-left", "bottom-right", "top-right", "center")),
+    "home": _Coordinates(""),
     "reach": _SIDES,
     "offset": _SIDES,
     "units_per_mm": Number("", 1, 1000),

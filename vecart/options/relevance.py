@@ -10,6 +10,7 @@ from vecart.base.colors import CMYK
 from vecart.base.units import PIXELS_PER_INCH
 from vecart.options import catalog
 from vecart.options.automatic import choose_options
+from vecart.options.machine import Machine
 from vecart.options.machine_profile import read_machine_profile
 from vecart.options.option import Option, common_options
 from vecart.options.value_types import Number
@@ -66,6 +67,23 @@ def warn_of_format(format: str, values: _Values, is_grid: bool) -> list[str]:
     """For the chosen options that this format has no use for. `is_grid` is true of a dither."""
     cures = _spell_out(list(_rules_of_format(format, values, is_grid)))
     return _keep_chosen(cures, common_options(), values, {})
+
+
+def advise_fewer_shapes(style: str, values: _Values) -> str:
+    """Words that can follow "use". They name only options that act in this job."""
+    if style == "stipple":
+        if values["tour"] or "points" in values:
+            return "fewer --points"
+        return "--tour, a larger --dot" if values["for_"] != "print" else "fewer --points"
+    if "lpi" in values:
+        return "a lower --lpi"
+    advice = {
+        "dither": "a lower --dpi",
+        "lines": "fewer --lines",
+        "poster": "a larger --brush",
+        "trace": "a higher --tolerance",
+    }
+    return advice.get(style, "fewer --cells" if "method" in values else "a simpler picture")
 
 
 def _spell_out(rules: list[tuple[str, str]]) -> dict[str, str]:
@@ -132,7 +150,8 @@ def _rules_of_style(style: str, values: _Values) -> _Rules:
     elif style == "trace":
         if "colors" in values or "palette" in values:
             yield "gradients", " with --colors or --palette, which are flat. Leave it out."
-        if values["layout"] == "cutout" or values["plates"] or not is_for_print:
+        is_cut = not is_for_print or Machine.of(values).is_knife
+        if values["layout"] == "cutout" or values["plates"] or is_cut:
             yield "gradients", " on cutouts, plates or a machine, which are flat. Leave it out."
 
 
@@ -200,6 +219,8 @@ def _rules_of_plotter(style: str, art: str | None, values: _Values) -> _Rules:
 def _rules_of_laser(art: str | None, values: _Values) -> _Rules:
     if art is None:
         return
+    if not values.get("strokes"):
+        yield "cut_lines", " without traced lines. It needs trace --strokes."
     if art != "pieces":
         yield "numbers", " without pieces. It needs mosaic, glass or --layout cutout."
     if art != "bitmap":
@@ -212,11 +233,12 @@ def _rules_of_laser(art: str | None, values: _Values) -> _Rules:
             if f"engrave_{name}" in values:
                 yield name, f", since engrave-{name} is set and nothing is cut. Change that one."
         return
-    is_marked = values.get("strokes") or (art == "pieces" and values["numbers"])
+    is_scored = values.get("strokes") and not values["cut_lines"]
+    is_marked = is_scored or (art == "pieces" and values["numbers"])
     if art == "pieces":
         loose = " on the cuts between loose pieces. "
         yield "min_web min_hole holes bridge", f"{loose}It needs a stencil or a panel of holes."
-        if not is_marked:
+        if not (is_marked or values.get("strokes")):
             yield "kerf", f"{loose}Each border is cut once, along its middle. Leave it out."
     elif art != "stencil":
         yield "bridge", ": a panel of holes has no islands. Its webs follow --min-web."

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,7 @@ from vecart.options.machine_profile import read_machine_profile
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_keyword
 from vecart.options.toml_file import parse_entries, read_table
-from vecart.options.value_types import Length, Value
+from vecart.options.value_types import ORIGINAL, File, Length, NameOrFile, Value
 
 FORMAT_VERSION = 1
 # Two ways to say one thing. Given alone, either one takes the place of a stored other.
@@ -48,14 +49,25 @@ def resolve_options(
         kept = {
             key for key, value in stored.items() if stored.get("auto") or value != defaults.get(key)
         }
-        # Twice, since one choice may follow from another, as grout does from cells.
-        for _ in range(2):
-            automatic = choose_options(style, values)
-            values |= {key: value for key, value in automatic.items() if key not in {*kept, *typed}}
+        values = _add_automatic_values(style, values, {*kept, *typed})
     if values["for_"] != "print" and (values["bleed"] or values["crop_marks"]):
         raise OptionError("bleed and crop-marks are for print. Leave them out for a machine.")
     if values["for_"] != "print" and values["underbase"]:
         raise OptionError("underbase is for print. Leave it out for a machine.")
+    return values
+
+
+def _add_automatic_values(
+    style: str, values: dict[str, Value], chosen: set[str]
+) -> dict[str, Value]:
+    if values.get("width") == ORIGINAL:
+        # They follow the size, so they stay unset until a picture has told that.
+        waiting = choose_options(style, values).keys() - chosen
+        return {key: value for key, value in values.items() if key not in waiting}
+    # Twice, since one choice may follow from another, as grout does from cells.
+    for _ in range(2):
+        automatic = choose_options(style, values)
+        values = values | {key: value for key, value in automatic.items() if key not in chosen}
     return values
 
 
@@ -66,6 +78,26 @@ def parse_options(options: Mapping[str, Option], given: Mapping[str, object]) ->
             guess = suggest_keyword(name, options)
             raise OptionError(f"There is no option {name!r}. Did you mean {guess}?")
     return {name: options[name].parse(value) for name, value in given.items() if value is not None}
+
+
+def list_input_files(
+    options: Mapping[str, Option],
+    values: Mapping[str, Value],
+    settings: str | os.PathLike[str] | None = None,
+) -> list[str]:
+    """The files that these options name, and the one that they were read from."""
+    files = find_files(options, values)
+    return [*map(str, files.values()), *([os.path.abspath(settings)] if settings else [])]
+
+
+def find_files(options: Mapping[str, Option], values: Mapping[str, Value]) -> dict[str, Value]:
+    """Those values that are paths."""
+    return {
+        name: value
+        for name, value in values.items()
+        if isinstance(kind := options[name].value_type, File)
+        or (isinstance(kind, NameOrFile) and value not in kind.choices)
+    }
 
 
 def _imply_dpi(given: Mapping[str, object]) -> dict[str, Value]:
@@ -93,17 +125,23 @@ def format_settings(style: str, options: Mapping[str, Option], values: Mapping[s
     values = _find_usual_values(style, values) | dict(values)
     for name, option in options.items():
         if name in values:
-            is_length = isinstance(option.value_type, Length)
+            is_length = isinstance(option.value_type, Length) and values[name] != ORIGINAL
             table[option.key] = f"{values[name]:.12g}mm" if is_length else values[name]
     # For strings, numbers and booleans, JSON is TOML.
-    return "".join(
+    text = "".join(
         f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in table.items()
     )
+    if re.search("[\ud800-\udfff]", text):
+        raise OptionError("save-settings: a file's name is not Unicode text. Rename that file.")
+    # TOML forbids the first as it is, and the reader takes the second for a plain space.
+    return text.replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
 
 
 def _find_usual_values(style: str, values: Mapping[str, Value]) -> dict[str, Value]:
     """What unset options stand for. Those that follow a pen or a laser's webs stay free to."""
     target = values["for_"]
+    if values["auto"] and values.get("width") == ORIGINAL:
+        return {}
     if style == "halftone" and target != "laser" and "lpi" not in values:
         return {"cells": USUAL_DOTS}
     # A count that is given grows with the bleed.

@@ -28,6 +28,8 @@ _PATH_SETTING = re.compile(
     r'^([ \t]*"?(?:mask|profile|machine)"?[ \t]*=[ \t]*)"([^"/\n][^"\n]*)"(?=[ \t]*(?:#|$))',
     re.I | re.M,
 )
+# A key of very many parts, for which tomllib's memory would grow with the square of their count.
+_DEEP_KEY = re.compile(r"^[^#\n]*?(?:\.[^.=;\n]++){100}", re.M)
 
 
 def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -40,12 +42,20 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise OptionError("This is too large to be a settings file. Check its name.")
     # Comments may be in any code page. Web pages and word processors add no-break spaces.
     text = content.decode(_encoding(content), "replace").replace("\xa0", " ")
+    # Earlier releases stored this mark for a control code in an ink's name.
+    is_unicode = text.count("\ufffd") == content.count("\ufffd".encode())
     text = _PATH_SETTING.sub(_keep_backslashes, text.replace("\r\n", "\n").replace("\r", "\n"))
+    if _DEEP_KEY.search(text):
+        raise OptionError('A setting\'s name has no dots. Write each like width = "210mm".')
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise OptionError(f'{error}. Write each setting like width = "210mm".') from None
-    if "\ufffd" in repr(table):
+    if sections := [key for key, value in table.items() if _has_table(value)]:
+        raise OptionError(
+            f"Settings have no sections, and no lists in lists. Remove the line [{sections[0]}]."
+        )
+    if "\ufffd" in repr(table) and not is_unicode:
         raise OptionError("A value is not Unicode text. Save the settings as UTF-8.")
     if not text.strip():
         raise OptionError("The file is empty. Save it again, or run without settings.")
@@ -53,6 +63,12 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
     if len(entries) < len(table):
         raise OptionError("One setting is given twice, in two spellings. Remove one.")
     return entries
+
+
+def _has_table(value: object) -> bool:
+    """Or a list in a list. Either may be nested too deeply to be shown in a message."""
+    items = value if isinstance(value, list) else []
+    return isinstance(value, dict) or any(isinstance(item, dict | list) for item in items)
 
 
 def _keep_backslashes(setting: re.Match[str]) -> str:
@@ -82,8 +98,6 @@ def parse_entries(
     by_key = {option.key: option for option in options.values()}
     values = {}
     for key, value in entries.items():
-        if isinstance(value, dict):
-            raise OptionError(f"Settings have no sections. Remove the line [{key}].")
         if key not in by_key:
             guess = suggest_setting(key, options)
             raise OptionError(f"{owner} has no setting {key!r}. Did you mean {guess}?")

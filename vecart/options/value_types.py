@@ -12,10 +12,11 @@ from typing import ClassVar
 from vecart.base.colors import CMYK, hex_color, parse_color
 from vecart.base.text import normalize_text, printable
 from vecart.base.units import parse_number, to_millimeters
-from vecart.options.gcode_commands import split_commands
+from vecart.options.machine_commands import read_commands
 from vecart.options.pages import parse_sheet
 
 Value = bool | int | float | str
+ORIGINAL = "original"
 
 # A ratio of sides, and a percentage of a side. Chosen: anything thinner is a slip.
 _LONGEST_RATIO, _LEAST_CROP = 100, 0.1
@@ -101,6 +102,17 @@ class Length(Number):
         return f"{self.low:g}mm to {self.high:g}mm"
 
 
+class Width(Length):
+    """A length, or the word for the one that the picture's file states."""
+
+    def parse(self, value: object) -> float | str:  # type: ignore[override]
+        is_original = isinstance(value, str) and normalize_text(value) == ORIGINAL
+        return ORIGINAL if is_original else super().parse(value)
+
+    def allowed(self) -> str:
+        return f"{super().allowed()}, {ORIGINAL}"
+
+
 @dataclass(frozen=True)
 class Choice(ValueType):
     """Without `choices`, it takes those of the `Literal` that it annotates."""
@@ -148,7 +160,7 @@ class Colors(ValueType):
         if isinstance(value, list | tuple):
             names = [_text(name) for name in value]
         else:
-            names = re.findall(r"[^,;(]+(?:\([^)]*\))?", _text(value))
+            names = re.findall(r"(?i)[^,;]*?(?:rgba?|hs[lvb])\s*\([^)]*\)|[^,;]+", _text(value))
         if not 1 <= len(names) <= self.most:
             raise ValueError(f"give 1 to {self.most} colors, with commas between them")
         return names
@@ -173,13 +185,14 @@ class Inks(Colors):
         name, _, typed = entry.rpartition("=")
         color = hex_color(*parse_color(typed))
         name = unicodedata.normalize("NFC", name.strip())
+        name = re.sub(r"[\t-\r\x85\u2028\u2029]+", " ", name)
         if not name:
             word = normalize_text(typed).replace(" ", "")
             return (word, word) if re.fullmatch("[a-z]*[g-z][a-z]*", word) else (color, color)
         # PDF reserves two names, and limits the rest to 127 bytes.
-        if re.search("[,;=(]", name) or name in ("All", "None") or len(name) > 30:
+        if re.search("[,;=]", name) or name in ("All", "None") or len(name) > 30:
             raise ValueError(
-                f"{name!r} cannot name an ink; use up to 30 letters, like Teal=#008080"
+                f"{name!r} cannot name an ink; use up to 30 letters and no comma, like Teal=#008080"
             )
         return printable(name), color
 
@@ -197,12 +210,15 @@ class File(ValueType):
 
 
 class Commands(ValueType):
-    """Lines of G-code, joined by semicolons."""
+    """Canonically, joined by semicolons. Text with a doubtful comment is kept, to be warned of."""
 
     metavar = "GCODE"
 
     def parse(self, value: object) -> str:
-        return ";".join(split_commands(_text(value)))
+        commands, doubtful = read_commands(_text(value))
+        if not commands and not doubtful:
+            raise ValueError(f"{value!r} is not G-code; write it like 'M3 S60; G4 P0.2'")
+        return _text(value).strip() if doubtful else ";".join(commands)
 
 
 class NameOrFile(Choice):

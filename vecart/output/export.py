@@ -1,12 +1,17 @@
 """From a finished document to the content of its files. Plates and tiles are split here."""
 
+import glob
 import math
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from importlib import import_module
+from itertools import chain
+from pathlib import Path
 
 from vecart.base.files import AnyPath, check_target
 from vecart.base.png_mark import mark_png
+from vecart.base.text import printable
 from vecart.errors import OptionError
 from vecart.model.document import Document
 from vecart.options.formats import (
@@ -16,6 +21,7 @@ from vecart.options.formats import (
     check_page_size,
     format_of,
     name_format,
+    warn_of_low_dpi,
 )
 from vecart.options.relevance import warn_of_format
 from vecart.output.press.plates import split_plates
@@ -61,10 +67,21 @@ def encode_files(document: Document, path: AnyPath) -> dict[str, bytes]:
     """The content of each file to save. Nothing is written yet."""
     documents = documents_by_file(document, path)
     formats = {target: format_of(target) for target in documents}
-    mask = document.settings.get("mask")
     for target in documents:
-        check_target(target, document.source, str(mask) if mask else None)
+        check_target(target, *document.inputs)
     return {target: encode_document(each, formats[target]) for target, each in documents.items()}
+
+
+def warn_of_other_plates(document: Document, files: Collection[str]) -> list[str]:
+    """Of those that an earlier job left under the same name, which is the first of `files`."""
+    if not document.export.plates:
+        return []
+    stem, suffix = map(glob.escape, os.path.splitext(next(iter(files))))
+    named_alike = (glob.glob(f"{stem}-{'[0-9]' * digits}-*{suffix}") for digits in (1, 2, 3))
+    others = sorted({*map(Path, chain(*named_alike))} - {*map(Path, files)})
+    names = printable(", ".join(other.name for other in others))
+    note = f"Other files are named like this job's plates: {names}. Do not print them with it."
+    return [note] * bool(others)
 
 
 def format_cautions(document: Document, format: str) -> list[str]:
@@ -77,6 +94,8 @@ def format_cautions(document: Document, format: str) -> list[str]:
             f"A PDF page over {LONGEST_PDF_SIDE} mm needs UserUnit. Programs that ignore it show "
             f"the page at 1/{math.ceil(longest / LONGEST_PDF_SIDE)} of its size."
         )
+    if format == "png" and not (document.bitmap or document.export.dpi):
+        cautions += warn_of_low_dpi(document.width, document.height)
     if format == "eps" and loses_translucency(document):
         cautions.append(
             "EPS has no transparency, so translucent colors are mixed with the paper's, and hide "

@@ -11,6 +11,7 @@ from PIL import ExifTags, Image
 from vecart.base.arrays import Bytes
 from vecart.errors import PictureError
 from vecart.picture.encoding import Encoding, declared_encoding
+from vecart.picture.stated_size import is_turned_tiff, read_stated_width
 
 # Pixels. Chosen: a decoded picture takes about 4 bytes a pixel, so this is about 1 GB.
 MOST_PIXELS = 256_000_000
@@ -32,6 +33,7 @@ class Raster:
     """Pixels in mode L, LA, RGB, RGBA, CMYK or LAB, and what is still to be applied to them.
 
     `aspect` is the true width over height before turning, and `orientation` is EXIF's, 1 to 8.
+    `stated_width` is the width that the file states, in millimeters and before turning.
     """
 
     image: Image.Image
@@ -39,6 +41,7 @@ class Raster:
     orientation: int = 1
     encoding: Encoding = None
     notes: list[str] = field(default_factory=list)
+    stated_width: float | None = None
 
 
 def check_size(width: int, height: int) -> None:
@@ -93,6 +96,7 @@ def raster_of_image(image: Image.Image, aspect: float | None = None) -> Raster:
         orientation,
         declared_encoding(image),
         notes,
+        read_stated_width(image),
     )
 
 
@@ -173,9 +177,7 @@ def _read_pixel_aspect(image: Image.Image, notes: list[str]) -> float:
     across, down = map(float, image.info.get("aspect") or image.info.get("dpi") or (1, 1))
     if image.format not in ("PNG", "TIFF") or not (across > 0 and down > 0):
         return 1.0
-    # Pillow turns a TIFF upright, but leaves its resolutions as they were stored.
-    stored_width = getattr(image, "tag_v2", {}).get(_TAG.ImageWidth)
-    if image.format == "TIFF" and image.width != stored_width:
+    if is_turned_tiff(image):
         across, down = down, across
     if not _LEAST_OBLONG < max(across / down, down / across) <= _MOST_OBLONG:
         return 1.0

@@ -13,6 +13,7 @@ from vecart.errors import PictureError
 from vecart.picture.bit_depths import Raster, check_size, damaged, raster_of_image, stored_layout
 from vecart.picture.encoding import declared_code_points
 from vecart.picture.pillow_readers import open_image, read_header
+from vecart.picture.stated_size import read_stated_width
 from vecart.picture.tiff import TIFF_SIGNATURES, check_whole, raster_of_unusual_tiff
 
 # Bytes. Chosen: enough for a signature, and for the color tags that stand before the pixels.
@@ -28,7 +29,7 @@ _HEIC_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b
 
 
 def decode(source: str | os.PathLike[str] | bytes | BinaryIO, enough_pixels: int) -> Raster:
-    with _open_seekable(source) as file:
+    with open_seekable(source) as file:
         head = file.read(_HEAD_BYTES)
         if not head:
             raise PictureError("it is empty. Copy or export it again.")
@@ -55,8 +56,10 @@ def _decode_file(file: BinaryIO, head: bytes, enough_pixels: int) -> Raster:
     if image.format in ("JPEG", "MPO"):
         # A JPEG can be decoded at 1/2, 1/4 or 1/8 of its size.
         zoom = (enough_pixels / (image.width * image.height)) ** 0.5
+        stated_width = read_stated_width(image)
         image.draft(None, (int(image.width * zoom) + 1, int(image.height * zoom) + 1))
         raster = raster_of_image(image, aspect)
+        raster.stated_width = stated_width
     else:
         raster = raster_of_image(_apply_deep_key(image, file))
     raster.encoding = raster.encoding or declared_code_points(image, head)
@@ -105,7 +108,7 @@ def _explain_refusal(head: bytes) -> PictureError:
 
 
 @contextmanager
-def _open_seekable(source: str | os.PathLike[str] | bytes | BinaryIO) -> Iterator[BinaryIO]:
+def open_seekable(source: str | os.PathLike[str] | bytes | BinaryIO) -> Iterator[BinaryIO]:
     if isinstance(source, bytes | bytearray | memoryview):
         yield io.BytesIO(source)
     elif isinstance(source, str | os.PathLike):

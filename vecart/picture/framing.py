@@ -51,6 +51,8 @@ def frame_picture(picture: Picture, framing: Framing, keeps_pixels: bool = False
     turns = round(framing.rotate / 90)
     if turns % 4:
         picture = _with_planes(picture, lambda plane: np.rot90(plane, -turns))
+    if turns % 2 and picture.size:
+        picture = replace(picture, size=(picture.size[1], picture.size[0]))
     if slant := framing.rotate - 90 * turns:
         picture = _straighten(picture, slant)
     if framing.mirror:
@@ -82,7 +84,8 @@ def _crop(picture: Picture, crop: str) -> Picture:
 
     rows, columns = span(top, height, picture.height), span(left, width, picture.width)
     cropped = _with_planes(picture, lambda plane: plane[rows, columns])
-    return replace(cropped, aspect=ratio or cropped.aspect)
+    size = picture.size and (width * picture.size[0], height * picture.size[1])
+    return replace(cropped, aspect=ratio or cropped.aspect, size=size)
 
 
 def _straighten(picture: Picture, degrees: float) -> Picture:

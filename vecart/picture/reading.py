@@ -12,7 +12,7 @@ from PIL import Image
 from vecart.base.arrays import Bytes, Pixels
 from vecart.errors import PictureError
 from vecart.picture.bit_depths import Raster, raster_of_array, raster_of_image
-from vecart.picture.decode import decode
+from vecart.picture.decode import decode, open_seekable
 from vecart.picture.to_srgb import to_srgb
 from vecart.raster.filters import dilate
 
@@ -42,7 +42,8 @@ _MOST_SURPLUS = 1.5
 class Picture:
     """`color` is (height, width, 1 or 3) and white where nothing shows. `alpha` is None if
     the picture is opaque. `aspect` is the true width over height, before any reduction.
-    `mask` is the share of each pixel that lies within the shape that the user asked for."""
+    `mask` is the share of each pixel that lies within the shape that the user asked for. `size` is
+    the width and height in millimeters, if the file states them."""
 
     color: Bytes
     alpha: Bytes | None
@@ -50,6 +51,7 @@ class Picture:
     path: Path | None
     notes: tuple[str, ...]
     mask: Pixels | None = None
+    size: tuple[float, float] | None = None
 
     @property
     def width(self) -> int:
@@ -100,8 +102,25 @@ def read_picture(source: Source, enough_pixels: int) -> Picture:
     image = to_srgb(_resample_raster(raster, enough_pixels), raster.encoding, raster.notes)
     if raster.orientation in _UPRIGHT:
         image = image.transpose(_UPRIGHT[raster.orientation])
-    aspect = 1 / raster.aspect if raster.orientation in (5, 6, 7, 8) else raster.aspect
-    return Picture(*_split_channels(image), aspect, path and path.absolute(), tuple(raster.notes))
+    aspect, size = raster.aspect, None
+    if raster.stated_width:
+        size = raster.stated_width, raster.stated_width / aspect
+    if raster.orientation in (5, 6, 7, 8):
+        aspect, size = 1 / aspect, size and (size[1], size[0])
+    notes = tuple(raster.notes)
+    return Picture(*_split_channels(image), aspect, path and path.absolute(), notes, size=size)
+
+
+def hold_stream(source: Source) -> Source:
+    """The same picture, in a form that can be read twice."""
+    if isinstance(source, str | os.PathLike):
+        is_stream = os.path.exists(source) and not (os.path.isfile(source) or os.path.isdir(source))
+    else:
+        is_stream = hasattr(source, "read")
+    if not is_stream or isinstance(source, np.ndarray | Image.Image):
+        return source
+    with open_seekable(source) as file:
+        return file.read()
 
 
 def _read_raster(source: Source, enough_pixels: int) -> Raster:

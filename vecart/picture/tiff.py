@@ -7,6 +7,7 @@ from PIL import ExifTags, Image
 
 from vecart.errors import PictureError
 from vecart.picture.bit_depths import Raster, check_size, damaged, eight_bit, image_of
+from vecart.picture.stated_size import width_by_tags
 
 # TIFF and BigTIFF, each in both byte orders.
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -74,4 +75,5 @@ def raster_of_unusual_tiff(file: BinaryIO) -> Raster:
             page.tags.valueof(_TAG.Orientation, 1),
             page.tags.valueof(_TAG.InterColorProfile),
             notes,
+            width_by_tags(page.imagewidth, page.tags.valueof),
         )

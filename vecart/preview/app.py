@@ -22,6 +22,14 @@ from vecart.preview.uploads import SAMPLE, Upload
 # Chosen: more than a camera's file, and than any form's values.
 MOST_UPLOAD_BYTES = 100_000_000
 _MOST_JSON_BYTES = 100_000
+# Flask would ask the system. Windows may call a script plain text, which a browser will not run.
+_STATIC_TYPES = {
+    "html": "text/html",
+    "css": "text/css",
+    "js": "text/javascript",
+    "jpg": "image/jpeg",
+    "webp": "image/webp",
+}
 _Thing = TypeVar("_Thing")
 _Json = dict[str, Any]
 
@@ -33,12 +41,20 @@ def create_app(
     app.config.update(MAX_CONTENT_LENGTH=MOST_UPLOAD_BYTES)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     guard(app)
+    app.after_request(_set_static_type)
     files = stored.files if stored else {}
     _add_opening_routes(app, studio, first, stored)
     _add_picture_routes(app, studio, files)
     _add_job_routes(app, studio, files)
     _add_drawing_routes(app, studio)
     return app
+
+
+def _set_static_type(response: Response) -> Response:
+    if request.endpoint in ("static", "page") and response.status_code == 200:
+        name = (request.view_args or {}).get("filename", "index.html")
+        response.mimetype = _STATIC_TYPES.get(name.rpartition(".")[2], "text/plain")
+    return response
 
 
 def _add_opening_routes(

@@ -8,9 +8,9 @@ from vecart.api import STYLES
 from vecart.base.text import normalize_text
 from vecart.errors import OptionError
 from vecart.options.option import options_of
-from vecart.options.settings_file import read_settings, resolve_options
+from vecart.options.settings_file import find_files, read_settings, resolve_options
 from vecart.options.toml_file import read_table
-from vecart.options.value_types import File, NameOrFile, Value
+from vecart.options.value_types import ORIGINAL, Value
 from vecart.preview.command import chosen_values
 
 
@@ -23,13 +23,13 @@ class Stored(NamedTuple):
 
     @property
     def files(self) -> dict[str, Value]:
-        return _files_among(self.style, self.options)
+        return find_files(options_of(STYLES[self.style]), self.options)
 
 
 def open_settings(path: str) -> Stored:
     style = _style_of(path, None)
     values = resolve_options(style, options_of(STYLES[style]), path, {})
-    return Stored(style, _chosen(style, values))
+    return _store(style, values, ())
 
 
 def receive_settings(name: str, content: bytes, current_style: str | None) -> Stored:
@@ -43,7 +43,7 @@ def receive_settings(name: str, content: bytes, current_style: str | None) -> St
             stored = read_settings(path, style, options)
         except OptionError as error:
             raise OptionError(str(error).replace(path, name)) from None
-    files = _files_among(style, stored)
+    files = find_files(options, stored)
     rest = {key: value for key, value in stored.items() if key not in files}
     values = resolve_options(style, options, None, rest)
     notes = tuple(
@@ -51,7 +51,7 @@ def receive_settings(name: str, content: bytes, current_style: str | None) -> St
         f"To keep it, run: vecart preview --settings {name}"
         for each in files
     )
-    return Stored(style, _chosen(style, values), notes)
+    return _store(style, values, notes)
 
 
 def _style_of(path: str, preferred: str | None) -> str:
@@ -72,16 +72,9 @@ def _style_of(path: str, preferred: str | None) -> str:
     return max(STYLES, key=fitness)
 
 
-def _chosen(style: str, values: dict[str, Value]) -> dict[str, Value]:
+def _store(style: str, values: dict[str, Value], notes: tuple[str, ...]) -> Stored:
+    if values.get("width") == ORIGINAL:
+        values = resolve_options(style, options_of(STYLES[style]), None, {**values, "width": None})
+        notes += ("This page cannot take the width from the picture's file. Type it in.",)
     # The page starts with auto on, and a file with it off.
-    return chosen_values(style, values) | {"auto": values["auto"]}
-
-
-def _files_among(style: str, values: dict[str, Value]) -> dict[str, Value]:
-    kinds = {name: option.value_type for name, option in options_of(STYLES[style]).items()}
-    return {
-        name: value
-        for name, value in values.items()
-        if isinstance(kind := kinds[name], File)
-        or (isinstance(kind, NameOrFile) and value not in kind.choices)
-    }
+    return Stored(style, chosen_values(style, values) | {"auto": values["auto"]}, notes)

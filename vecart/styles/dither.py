@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+from PIL import Image
 
-from vecart.base.arrays import Bytes, Pixels
+from vecart.base.arrays import Bytes, Pixels, slices_of
 from vecart.base.colors import CMYK, is_lighter_than_paper
 from vecart.base.units import MM_PER_INCH
 from vecart.errors import OptionError
 from vecart.geometry.bitmap_runs import cover_seams, rectangles_of
 from vecart.methods.dithering.baselines import (
+    ATKINSON,
     FLOYD_STEINBERG,
     JARVIS,
     diffuse_error,
@@ -28,6 +30,7 @@ from vecart.model.inks import parse_inks
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.catalog import USUAL_GRID_DPI
+from vecart.picture.extension import Margins, extend_alpha
 from vecart.picture.reading import Picture
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_unit_range
 from vecart.raster.color_spaces import decode_srgb, luma
@@ -39,6 +42,8 @@ from vecart.styles.preparing import Look
 _ENOUGH_PIXELS = 24_000_000
 # Pixels worked on at a time. Chosen: their copies are small beside the largest grid.
 _STRIP_PIXELS = 1_000_000
+# Measured: written as SVG, and ordered for a pen.
+_BYTES_PER_DOT, _BYTES_PER_PLOTTED_DOT = 45, 380
 
 
 def draw(
@@ -62,11 +67,15 @@ def draw(
     usual_dpi = MM_PER_INCH / job.machine.pen if request.target == "plotter" else USUAL_GRID_DPI
     dpi = request.settings.get("dpi", usual_dpi)
     columns, rows = job.snap_to_grid(dpi)
+    margins = job.extend_grid_into_bleed(MM_PER_INCH / dpi)
+    dots_in_all = (rows + sum(margins[0])) * (columns + sum(margins[1]))
+    each = _BYTES_PER_PLOTTED_DOT if request.target == "plotter" else _BYTES_PER_DOT
+    job.check_memory(dots_in_all, "dots", each, "a lower dpi or a smaller size")
     gray = _resize_to_grid(
         _read_grays(job.picture, gamma, contrast, invert, is_light, linear), columns, rows
     )
-    if np.any(margins := job.extend_grid_into_bleed(MM_PER_INCH / dpi)):
-        gray = np.pad(gray, margins, "symmetric")
+    if np.any(margins):
+        gray = _extend_grays(gray, job.picture, margins, bare=float(not is_light))
     white = _choose_dots(gray, method, request.seed)
 
     report = {"columns": columns, "rows": rows, **(score_dither(gray, white) if score else {})}
@@ -106,10 +115,18 @@ def _resize_to_grid(image: Pixels, columns: int, rows: int) -> Pixels:
     return plane[:rows]
 
 
+def _extend_grays(gray: Pixels, picture: Picture, margins: Margins, bare: float) -> Pixels:
+    """Mirrored into the bleed. `bare` is the gray of the paper."""
+    extended = np.pad(gray, margins, "symmetric")
+    if picture.alpha is not None:
+        alpha = Image.fromarray(picture.alpha).resize(gray.shape[::-1], Image.Resampling.BOX)
+        extended[extend_alpha(np.asarray(alpha), margins) == 0] = bare
+    return extended
+
+
 def _cut_into_strips(count: int, length: int) -> list[slice]:
     """Slices of `count` lines, each of which is `length` pixels long."""
-    step = max(_STRIP_PIXELS // length, 1)
-    return [slice(start, min(start + step, count)) for start in range(0, count, step)]
+    return slices_of(count, max(_STRIP_PIXELS // length, 1))
 
 
 def _choose_dots(gray: Pixels, method: str, seed: int) -> Bytes:
@@ -120,5 +137,6 @@ def _choose_dots(gray: Pixels, method: str, seed: int) -> Bytes:
         "ga-conventional": lambda: dither_by_evolution(gray, CONVENTIONAL_COST, seed),
         "floyd-steinberg": lambda: diffuse_error(gray, FLOYD_STEINBERG),
         "jarvis": lambda: diffuse_error(gray, JARVIS),
+        "atkinson": lambda: diffuse_error(gray, ATKINSON),
         "bayer": lambda: dither_with_bayer_matrix(gray),
     }[method]()

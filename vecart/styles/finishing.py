@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from vecart.model.document import Document
+from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.press.bleed import add_bleed
 from vecart.output.press.marks import add_crop_marks
 from vecart.output.press.plates import check_separable
@@ -23,12 +24,17 @@ def run_job(
     """`idle` has the warnings that the settings alone gave."""
     document, settings = draw(request, **own), request.settings
     document, machine = replace(document, notes=(*idle, *document.notes)), request.machine
+    fewer_shapes = advise_fewer_shapes(request.style, settings)
+    if machine.is_knife:
+        # It would cut the shapes that only hide seams on a screen.
+        kept = tuple(layer for layer in document.layers if layer.role != "backing")
+        document = replace(document, layers=kept)
     if request.target != "print":
         module, function = _PLANNERS[request.target]
         plan = getattr(import_module(f"vecart.output.{module}"), function)
-        document = report_job(plan(document, machine))
+        document = report_job(plan(document, machine), fewer_shapes)
     if most := machine.device.most_paths:
-        document = _warn_of_many_paths(document, most)
+        document = _warn_of_many_paths(document, most, fewer_shapes)
     if document.export.stock and "background" in own and not document.paper:
         note = "stock has no effect, since there is no background. Keep one that is opaque."
         document = replace(document, notes=(*document.notes, note))
@@ -43,12 +49,12 @@ def run_job(
     return document
 
 
-def _warn_of_many_paths(document: Document, most: int) -> Document:
+def _warn_of_many_paths(document: Document, most: int, fewer_shapes: str) -> Document:
     count = sum(len(layer.paths.rings) - 1 for layer in document.layers)
     if count <= most:
         return document
     note = (
         f"The drawing has {count:,} paths, and this machine's program takes about {most:,}. "
-        "Use fewer cells, points or colors."
+        f"Use {fewer_shapes}."
     )
     return replace(document, notes=(*document.notes, note))

@@ -1,13 +1,14 @@
 """What every style starts and ends with: read the picture, and put layers on the page."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vecart.base.arrays import Pixels
 from vecart.base.effort import Effort
+from vecart.base.memory import check_memory
 from vecart.base.progress import report_progress
 from vecart.base.units import MM_PER_INCH
 from vecart.errors import OptionError
@@ -17,6 +18,7 @@ from vecart.model.document import ArtKind, Box, Document, Page
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.bed import place_on_bed
+from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
 from vecart.options.pages import Layout, lay_out
@@ -30,7 +32,12 @@ from vecart.styles.preparing import Look, prepare_picture
 
 # Chosen: A4 at 600 dpi is within it.
 _MOST_GRID_DOTS = 40_000_000
+# Measured, on the method weighted.
+_BYTES_PER_CURVED_CELL = 10_000
+# Measured: the picture, and its tones as floats.
+_BYTES_PER_PIXEL = 14
 _TOO_PALE = "the picture is too near to the paper's tone for any dot. Try --auto or --invert"
+_BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
 _WHY_EMPTY = {
     "glass": "no part is wide enough for a piece. Use a smaller --min-piece or --lead",
     "mosaic": "no part is solid enough for a tile. Use a picture with less transparency",
@@ -71,6 +78,7 @@ class Job:
         )
         self.layout = lay_out(self.picture.aspect, request.settings)
         self._frame = Box(*self.layout[2:])
+        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
         self.machine = request.machine
         width, height = self.layout.page_width, self.layout.page_height
         if request.format:
@@ -86,10 +94,18 @@ class Job:
     def _page(self) -> Page:
         return Page(self.layout.page_width, self.layout.page_height, Box(*self.layout[2:]))
 
-    def frame_cells(self, placing: Placing) -> Placing:
+    def frame_cells(self, placing: Placing, inks: int = 1) -> Placing:
         """The cells for this picture once it is extended into the bleed."""
-        cells = self.extend_into_bleed()(placing.cells)
+        cells, each = round(placing.cells * self.extend_into_bleed()), self.machine.bytes_per_shape
+        each = each if placing.method in STRAIGHT_METHODS else max(each, _BYTES_PER_CURVED_CELL)
+        self.check_memory(inks * cells, "cells", each, "fewer cells")
         return placing._replace(cells=cells, emphasis=self.find_emphasis())
+
+    def check_memory(self, count: float, things: str, bytes_each: float, cure: str) -> None:
+        """`count` has what the bleed adds, and `cure` can follow "use"."""
+        other = " or a smaller --bleed" * bool(self._settings["bleed"])
+        held = _BYTES_PER_PIXEL * self.picture.width * self.picture.height
+        check_memory(count, things, bytes_each, f"Use {cure}{other}.", held)
 
     def find_emphasis(self) -> Pixels | None:
         """How many times denser cells should be: at the focus, or else on the subject if auto.
@@ -111,21 +127,21 @@ class Job:
         x, y = frame.left + x * frame.width - left, frame.top + y * frame.height - top
         return x / width, y / height
 
-    def extend_into_bleed(self) -> Callable[[int], int]:
-        """Enlarge the picture and its place. Gives what scales a count of cells to the new area."""
-        old, reach = self.layout, measure_reach(self._page, self._settings["bleed"])
+    def extend_into_bleed(self) -> float:
+        """Enlarge the picture and its place. Gives the factor by which their area has grown."""
+        old, reach = self.layout, measure_reach(self._page, self._settings["bleed"], self._mask)
         art = reach.around(self._page.art)
         if any(reach):
             shares = np.divide(reach, (old.width, old.height) * 2)
             self.picture = extend_picture(self.picture, *shares)
             self.layout = Layout(*old[:2], *art)
-        return lambda count: round(count * art.width * art.height / (old.width * old.height))
+        return art.width * art.height / (old.width * old.height)
 
     def extend_grid_into_bleed(self, pitch: float) -> tuple[tuple[int, int], tuple[int, int]]:
         """Enlarge the art's place by whole dots. Gives the rows, then the columns, to add."""
         bleed = pitch * math.ceil(self._settings["bleed"] / pitch - 1e-6)
         left, top, right, bottom = (
-            round(side / pitch) for side in measure_reach(self._page, bleed)
+            round(side / pitch) for side in measure_reach(self._page, bleed, self._mask)
         )
         reach = Reach(*(pitch * dots for dots in (left, top, right, bottom)))
         self.layout = Layout(*self.layout[:2], *reach.around(self._page.art))
@@ -133,13 +149,16 @@ class Job:
 
     def _warn_if_empty(self, layers: list[Layer], clear: bool) -> list[str]:
         is_drawn = any(len(layer) for layer in layers if layer.role == "art")
-        if is_drawn or (self.picture.is_blank and not clear):
+        if is_drawn:
             return []
+        if self.picture.is_blank and not clear:
+            # A machine's own stage says so.
+            return [f"Nothing was drawn, since {_BLANK}."] * (self.machine.target == "print")
         return [f"Nothing was drawn, since {_WHY_EMPTY.get(self._style, _TOO_PALE)}."]
 
     def allows_gradients(self, layout: str) -> bool:
         """A knife, a pen and a plate each lay one solid color."""
-        is_solid = self._export.plates or self._settings["underbase"]
+        is_solid = self._export.plates or self._settings["underbase"] or self.machine.is_knife
         return self.flat_layout(layout)[0] == "stacked" and not is_solid
 
     def flat_layout(self, layout: str) -> tuple[str, ArtKind]:
@@ -192,10 +211,10 @@ class Job:
             kind,
             paper=paper,
             transparent=(clear or picture.alpha is not None) and not paper,
-            mask=outline_mask(picture.mask, self._settings.get("mask"), self._frame),
+            mask=self._mask,
             export=self._export,
             title=picture.path.stem if picture.path else "",
-            source=picture.path,
+            inputs=(str(picture.path),) if picture.path else (),
             notes=(*picture.notes, *self._warn_if_empty(placed, clear)),
             settings=self._settings,
         )

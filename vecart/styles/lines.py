@@ -12,7 +12,7 @@ from vecart.errors import OptionError
 from vecart.geometry.contours import region_above
 from vecart.geometry.paths import Paths
 from vecart.methods.lines.patterns import Layout, Pattern
-from vecart.methods.lines.pen_hatching import hatch_plate
+from vecart.methods.lines.pen_hatching import MOST_PASSES, hatch_plate
 from vecart.methods.lines.pen_room import PenRoom
 from vecart.methods.lines.pen_waves import join_along_frame, wave_plate
 from vecart.methods.lines.ribbons import draw_ribbons
@@ -22,6 +22,7 @@ from vecart.methods.lines.swelling import measure_shares
 from vecart.methods.screening.grids import rank_inks
 from vecart.methods.screening.inking import Inking
 from vecart.model.document import ArtKind, Document
+from vecart.model.inks import parse_inks
 from vecart.model.layer import Layer
 from vecart.options.catalog import MOST_LINES, USUAL_LINE_ANGLE, USUAL_LINES
 from vecart.picture.tones import adjust_tones
@@ -47,6 +48,8 @@ _LEAST_SWELL = 1.5
 _NOTED_EXCESS = 6 / 255
 # Chosen, for a draft that is wanted now.
 _MOST_DRAFT_LINES = 120
+# Measured, on flow: for each pixel of the lines' grid, and besides for each ink and pen's pass.
+_BYTES_PER_PIXEL, _BYTES_PER_PLATE_PIXEL, _BYTES_PER_PASS_PIXEL = 100.0, 8, 3
 _KINDS: dict[str, ArtKind] = {"print": "stencil", "plotter": "line", "laser": "slots"}
 
 
@@ -72,6 +75,12 @@ def draw(
     pixels_per_mm = SPACING * count / max(job.layout.width, job.layout.height)
     job.extend_into_bleed()
     width, height = (max(2, round(side * pixels_per_mm)) for side in job.layout[4:])
+    each = _BYTES_PER_PIXEL + _BYTES_PER_PLATE_PIXEL * len(parse_inks(inks, paper))
+    if request.target == "plotter":
+        each += _BYTES_PER_PASS_PIXEL * min(
+            SPACING / (job.machine.pen * pixels_per_mm), MOST_PASSES
+        )
+    job.check_memory(width * height, "working pixels", each, "fewer lines")
 
     image, coverage, opacity = _fit_to_grid(
         job, adjust_tones(job.picture, gamma, contrast, invert), width, height
@@ -83,13 +92,16 @@ def draw(
         pattern, USUAL_LINE_ANGLE if angle is None else angle, complex(x * width, y * height)
     )
     gray = luma(image)[0]
+    del image, opacity
     laid = Pattern(
         layout, gray if coverage is None else gray * coverage + (1 - coverage) * (gray.mean() < 0.5)
     )
+    del gray
 
     layers, machine = [], job.machine
-    pen = PenRoom(machine.pen * pixels_per_mm, (height, width), coverage)
-    area = shapely.box(0, 0, width, height) if coverage is None else region_above(coverage, 0.5)
+    outline = _outline_subject(job, width, height)
+    pen = PenRoom(machine.pen * pixels_per_mm, (height, width), outline)
+    area = shapely.box(0, 0, width, height) if outline is None else outline
     for ink, (plate,), rank in zip(inks_used, plates, rank_inks(inks_used, paper), strict=True):
         turn = _INK_TURNS[rank % len(_INK_TURNS)] + 10 * (rank // len(_INK_TURNS))
         strands = laid.strands(plate, turn)
@@ -110,7 +122,8 @@ def draw(
         else:
             paths = wave_plate(strands, plate, pen, may_lift=False)
             paths = join_along_frame(paths, pen) if coverage is None else paths
-            notes += _warn_of_gray_highlights(plate, pen, count)
+            notes += _warn_of_gray_highlights(plate, coverage, pen, count)
+        del strands
         layers.append(Layer.of_ink(ink, paths, pen.pen if machine.target == "plotter" else None))
     document = job.document(
         layers, _KINDS[machine.target], paper=paper, size=complex(width, height)
@@ -159,9 +172,23 @@ def _fit_to_grid(
     return extended[:-1], coverage, extended[-1] * dilate(coverage > 0, SPACING)
 
 
-def _warn_of_gray_highlights(plate: Pixels, pen: PenRoom, count: int) -> tuple[str, ...]:
+def _outline_subject(job: Job, width: int, height: int) -> shapely.Geometry | None:
+    """On the lines' grid, but found on the picture's own where that is finer."""
+    coverage, _ = job.picture.coverage_and_opacity()
+    if coverage is None:
+        return None
+    rows, columns = coverage.shape
+    if columns < width:
+        return region_above(resize_without_ringing(coverage[None], width, height)[0], 0.5)
+    scale = width / columns, height / rows
+    return shapely.transform(region_above(coverage, 0.5), lambda points: points * scale)
+
+
+def _warn_of_gray_highlights(
+    plate: Pixels, coverage: Pixels | None, pen: PenRoom, count: int
+) -> tuple[str, ...]:
     excess = np.maximum(pen.pen / SPACING - plate, 0)
-    if (excess if pen.coverage is None else excess * pen.coverage).mean() < _NOTED_EXCESS:
+    if (excess if coverage is None else excess * coverage).mean() < _NOTED_EXCESS:
         return ()
     return (
         f"A spiral never lifts the pen, so with {count} lines its lightest tone is "

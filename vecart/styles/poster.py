@@ -32,6 +32,10 @@ _MOST_RGB_LEVELS = 4
 _ENOUGH_PIXELS = 1_000_000
 # The side of the least region, in working pixels. Derived: 1/150 of the paper's 512.
 _SPECK_SIDE = 3.5
+_PAPER_IS_CLEAR = (
+    "paper is not drawn, since --background leaves its tone clear. Leave out --background to draw "
+    "it, and add --stock to show it without printing it."
+)
 
 
 def draw(
@@ -95,7 +99,8 @@ def draw(
         else layer
         for layer in document.layers
     ]
-    return replace(document, layers=tuple(layers))
+    notes = [_PAPER_IS_CLEAR] if paper and background == "clear" else []
+    return replace(document, layers=tuple(layers), notes=(*document.notes, *notes))
 
 
 def _name_tones(inks: str, paper: str | None, levels: int, in_color: bool) -> list[Ink | None]:

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from vecart.base.colors import CMYK
+from vecart.errors import PictureError
 from vecart.picture.framing import Framing, frame_picture
-from vecart.picture.reading import Picture, Source, read_picture
+from vecart.picture.reading import Picture, Source, hold_stream, read_picture
 from vecart.picture.retouching import deepen_for_poster, retouch_picture, spread_for_holes
 
 # Chosen: the most that any style reads, however small the crop.
 _MOST_PIXELS = 48_000_000
+# Chosen: a slant is then cropped to a thousandth of the side.
+_PIXELS_TO_MEASURE = 1_000_000
 
 
 class Look(NamedTuple):
@@ -26,6 +29,18 @@ class Look(NamedTuple):
     is_pierced: bool = False
     in_levels: bool = False
     keeps_pixels: bool = False
+
+
+def find_original_width(source: Source, settings: Mapping[str, Any]) -> tuple[Source, float]:
+    """The source, fit to be read again, and the millimeters that its framed picture states."""
+    source = hold_stream(source)
+    picture = frame_picture(read_picture(source, _PIXELS_TO_MEASURE), Framing.of(settings))
+    if picture.size is None:
+        raise PictureError(
+            f"{picture.path or 'The picture'} states no size or resolution, so it has no original "
+            "width. Give one, like --width 100mm."
+        )
+    return source, picture.size[0]
 
 
 def prepare_picture(

@@ -1,6 +1,7 @@
 """Stipple: separate into plates, place points on each, and draw them as discs or as one line."""
 
 from dataclasses import replace
+from functools import partial
 
 from vecart.errors import OptionError
 from vecart.methods.screening.inking import Inking
@@ -32,34 +33,43 @@ def draw(
     inking = Inking(inks, paper, linear)
     inking.check(request.target, points or 0)
     job = Job(request, max(_LEAST_PIXELS, _PIXELS_PER_POINT * (points or 0)), Look(is_pierced=True))
-    spread = job.extend_into_bleed()
+    growth = job.extend_into_bleed()
     opacity = None if job.picture.alpha is None else to_unit_range(job.picture.alpha)
     image = adjust_tones(job.picture, gamma, contrast, invert)
     how = Stippling(
-        points and spread(points),
+        points and round(growth * points),
         dot and job.in_pixels(dot),
         job.machine,
         job.in_pixels,
         request.effort,
+        partial(
+            _check_count, job, tour, is_by_pen=request.target == "plotter" and not (points or dot)
+        ),
     )
     # Emphasis needs dots of several sizes.
     can_vary = request.target == "print" and not (tour or dot)
     how = how._replace(emphasis=job.find_emphasis() if can_vary else None)
     layer_of = make_tour_layer if tour else make_disc_layer
     _, inks_used, plates, notes = separate_picture(job, inking, image, opacity)
-    try:
-        layers = [
-            layer_of(plate, ink, how, request.seed + (index << 32))
-            for index, (ink, plate) in enumerate(zip(inks_used, plates, strict=True))
-        ]
-    except OptionError:
-        if request.target != "plotter" or points or dot:
-            raise
-        # There are too many points, and it was the pen that set their size.
+    layers = [
+        layer_of(plate, ink, how, request.seed + (index << 32))
+        for index, (ink, plate) in enumerate(zip(inks_used, plates, strict=True))
+    ]
+    document = job.document(layers, "line" if tour else "discs", paper=paper)
+    return replace(document, notes=(*document.notes, *notes))
+
+
+def _check_count(job: Job, is_tour: bool, count: int, is_by_pen: bool) -> None:
+    """An ink's points. `is_by_pen` says that it was the pen that set their size."""
+    cure = "a wider pen" if is_by_pen else "fewer points or a larger dot"
+    if count > MOST_CELLS and is_by_pen:
         raise OptionError(
             f"Stippling {job.layout.width:,.0f} x {job.layout.height:,.0f} mm with a pen of "
             f"{job.machine.pen:g} mm is over the limit of {MOST_CELLS:,} points. "
             "Use a wider pen or a smaller size."
-        ) from None
-    document = job.document(layers, "line" if tour else "discs", paper=paper)
-    return replace(document, notes=(*document.notes, *notes))
+        )
+    if count > MOST_CELLS:
+        raise OptionError(f"Dots this small need over {MOST_CELLS:,} points. Use a larger dot.")
+    # A machine draws a tour as it is, with no work for each point.
+    machine = job.machine._replace(target="print") if is_tour else job.machine
+    job.check_memory(count, "points", machine.bytes_per_shape, cure)

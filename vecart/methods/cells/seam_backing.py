@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bytes, Geometries
+from vecart.base.arrays import Bytes, Geometries, slices_of
 from vecart.geometry.partition import grow_polygons
 from vecart.geometry.paths import Paths
 from vecart.model.layer import Layer
@@ -15,6 +15,8 @@ _OVERLAP_IN_SPACINGS = 0.2
 _SIMPLIFYING_SHARE = 0.25
 # Levels of 255. Chosen: 16 values a channel, including 0 and 255, so many shapes share a color.
 _COLOR_STEP = 17
+# Chosen: their working copies take about 50 MB.
+_SHAPES_PER_BATCH = 50_000
 
 
 def make_backing_layer(polygons: Geometries, colors: Bytes, outline: shapely.Geometry) -> Layer:
@@ -23,6 +25,8 @@ def make_backing_layer(polygons: Geometries, colors: Bytes, outline: shapely.Geo
     rough_colors = (np.rint(colors / _COLOR_STEP) * _COLOR_STEP).astype(np.uint8)
     order = np.lexsort(rough_colors.T)
     overlap = _OVERLAP_IN_SPACINGS * spacing
-    simplified = shapely.simplify(polygons[order], overlap * _SIMPLIFYING_SHARE)
-    wider = grow_polygons(simplified, overlap, outline)
-    return Layer("backing", Paths.of_polygons(wider), Paint(rough_colors[order]), role="backing")
+    parts = [Paths.of_polygons(polygons[:0])]
+    for batch in slices_of(len(order), _SHAPES_PER_BATCH):
+        simplified = shapely.simplify(polygons[order[batch]], overlap * _SIMPLIFYING_SHARE)
+        parts.append(Paths.of_polygons(grow_polygons(simplified, overlap, outline)))
+    return Layer("backing", Paths.concatenate(parts), Paint(rough_colors[order]), role="backing")

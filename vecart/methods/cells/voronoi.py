@@ -19,6 +19,8 @@ CELL_BLOCK = 1024
 _SITES_PER_BUCKET = 2.2
 # Corners that a cell has room for at first. Chosen: twice the mean of a planar diagram.
 _FIRST_ROOM = 12
+# Measured: among this many, some cell needs more, and both sizes would be in memory at once.
+_MANY_SITES, _ROOM_AMONG_MANY = 200_000, 14
 # No unit. Chosen: well above float64's rounding, so that a rounding error is not taken for a cut.
 _CUT_MARGIN = 1e-12
 # Stands for the count of a cell that has more corners than there is room for.
@@ -58,14 +60,15 @@ def build_voronoi(
     speed up the search.
     """
     buckets = _sort_into_buckets(sites, width, height)
-    diagram = reuse._replace(sites=sites) if reuse else _allocate_diagram(sites, _FIRST_ROOM)
+    room = _FIRST_ROOM if len(sites) < _MANY_SITES else _ROOM_AMONG_MANY
+    diagram = reuse._replace(sites=sites) if reuse else _allocate_diagram(sites, room)
     while True:
         in_parallel(
             len(sites), CELL_BLOCK, _cut_cells, diagram, buckets, float(width), float(height)
         )
         if diagram.counts.min() != _OVERFULL:
             return diagram
-        diagram = _allocate_diagram(sites, diagram.corners.shape[1] * 3 // 2)
+        diagram = _allocate_diagram(sites, diagram.corners.shape[1] * 4 // 3)
 
 
 def _allocate_diagram(sites: Floats, room: int) -> Diagram:

@@ -13,6 +13,8 @@ from vecart.base.kernels import kernel
 FLOYD_STEINBERG = np.array([[0, 0, 0, 7, 0], [0, 3, 5, 1, 0], [0, 0, 0, 0, 0]]) / 16
 # Jarvis, Judice and Ninke's.
 JARVIS = np.array([[0, 0, 0, 7, 5], [3, 5, 7, 5, 3], [1, 3, 5, 3, 1]]) / 48
+# Atkinson's. It passes on only three quarters, which clears highlights and fills shadows.
+ATKINSON = np.array([[0, 0, 0, 1, 1], [0, 1, 1, 1, 0], [0, 0, 1, 0, 0]]) / 8
 # Gray, of 1. Derived: what is nearer than this to black or white rounds to it in 8 bits.
 PURE_MARGIN = 0.5 / 255
 # Dots. Derived: 16 x 16 thresholds tell all 8-bit grays apart.

@@ -29,42 +29,50 @@ _ROUNDING = 1.3
 
 def find_normals(gray: Pixels, calm: complex) -> Field:
     """Unit normals to the lines. `calm` is the normal where the picture suggests none."""
+    raised = calm + _RELIEF * _measure_slopes(as_seen(gray, _RELIEF_BLUR))
+    squares = _CALM_WEIGHT * _unit(raised) ** 2
+    del raised
+    say = _weigh_edges(gray)
+    for reach, weight in _REACHES:
+        squares += weight * _blur(say, reach)
+    del say
+    return np.sqrt(_unit(_blur(_unit(squares), _ROUNDING)))
+
+
+def _weigh_edges(gray: Pixels) -> Field:
+    """The squared normal of the edge at each pixel, times its weight."""
     slopes = _measure_slopes(as_seen(gray, _SLOPE_BLUR))
     tensor, energy = _blur(slopes**2, _TENSOR_BLUR), as_seen(np.abs(slopes) ** 2, _TENSOR_BLUR)
+    del slopes
     # Strength saturates, so that a bright outline does not drown the eyes beside it. Texture with
     # no one grain has little say.
     strength = energy**2 / (energy**2 + _PLAIN_EDGE**4)
-    say = tensor * np.abs(tensor) / (energy**2 + 1e-12) * strength * _fade_rim(gray.shape)
-
-    raised = calm + _RELIEF * _measure_slopes(as_seen(gray, _RELIEF_BLUR))
-    squares = _CALM_WEIGHT * _unit(raised) ** 2
-    for reach, weight in _REACHES:
-        squares += weight * _blur(say, reach)
-    return np.sqrt(_unit(_blur(_unit(squares), _ROUNDING)))
+    return tensor * np.abs(tensor) / (energy**2 + 1e-12) * strength * _fade_rim(gray.shape)
 
 
 def _measure_slopes(plane: Pixels) -> Field:
     """The change across one spacing, as x + iy."""
     padded = np.pad(plane, 1, "edge")
     across, down = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
-    return (SPACING / 2 * (across + 1j * down)).astype(np.complex64)
+    return (SPACING / 2 * (across + 1j * down)).astype(np.complex64, copy=False)
 
 
 def _blur(field: Field, spacings: float) -> Field:
     """A wide blur is done on a reduced copy."""
     (height, width), zoom = field.shape, max(1, int(spacings))
-    planes = resize(np.stack([field.real, field.imag]), -(-width // zoom), -(-height // zoom))
-    blurred = np.stack([as_seen(plane, spacings / zoom) for plane in planes])
-    real, imaginary = resize(blurred, width, height)
-    return (real + 1j * imaginary).astype(np.complex64)
+    result = np.empty_like(field)
+    for part, blurred in (field.real, result.real), (field.imag, result.imag):
+        small = resize(part[None], -(-width // zoom), -(-height // zoom))[0]
+        blurred[:] = resize(as_seen(small, spacings / zoom)[None], width, height)[0]
+    return result
 
 
 def _unit(field: Field) -> Field:
     lengths = np.abs(field)
-    return np.where(lengths > 1e-12, field / (lengths + 1e-20), 1).astype(np.complex64)
+    return np.where(lengths > 1e-12, field / (lengths + 1e-20), 1).astype(np.complex64, copy=False)
 
 
 def _fade_rim(shape: tuple[int, ...]) -> Pixels:
     down, across = (np.minimum(np.arange(size), np.arange(size)[::-1]) for size in shape)
-    depths = np.minimum.outer(down, across) / SPACING
-    return np.clip((depths - _RIM) / _RIM, 0, 1).astype(np.float32)
+    fades = (np.clip((depth / SPACING - _RIM) / _RIM, 0, 1) for depth in (down, across))
+    return np.minimum.outer(*(fade.astype(np.float32) for fade in fades))

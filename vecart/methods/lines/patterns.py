@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Floats, Pixels, Points
+from vecart.base.arrays import Floats, Pixels
 from vecart.geometry.medial_axis import fit_empty_discs
 from vecart.geometry.vectors import as_pairs
 from vecart.methods.lines.direction_field import Field, find_normals
@@ -50,12 +50,14 @@ class Pattern:
         if self._layout.pattern == "straight":
             return _rule_lines(self._normal * turning, self._shape)
         if self._layout.pattern == "flow":
-            return _follow_normals(self._normals * np.complex64(turning), None if turn else plate)
+            normals = self._normals * np.complex64(turning) if turn else self._normals
+            return _follow_normals(normals, None if turn else plate)
         if not turn:
             return _wind_spiral(self._layout.center, self._shape)
-        y, x = np.mgrid[-MARGIN : self._shape[0] + MARGIN, -MARGIN : self._shape[1] + MARGIN]
-        outward = np.exp(1j * np.angle(x + 1j * y - self._layout.center))
-        return _follow_normals((outward * turning).astype(np.complex64), None)
+        y, x = np.ogrid[-MARGIN : self._shape[0] + MARGIN, -MARGIN : self._shape[1] + MARGIN]
+        outward = np.exp(1j * np.angle(x + 1j * y - self._layout.center)) * turning
+        outward = outward.astype(np.complex64)
+        return _follow_normals(outward, None)
 
 
 def _rule_lines(normal: complex, shape: tuple[int, ...]) -> Strands:
@@ -79,20 +81,28 @@ def _wind_spiral(center: complex, shape: tuple[int, ...]) -> Strands:
 
 def _follow_normals(normals: Field, plate: Pixels | None) -> Strands:
     """`normals` have the margin. With a plate, lines are drawn onto its thin dark features."""
-    pulls = np.zeros(normals.shape, np.float32)
-    if plate is not None:
-        ridges = as_seen(plate, _RIDGE_BLURS[0]) - as_seen(plate, _RIDGE_BLURS[1])
-        pulls = np.pad(_PULL * (ridges - np.clip(ridges, -_LEAST_RIDGE, _LEAST_RIDGE)), MARGIN)
-    points, offsets = trace_stripes(normals, pulls)
+    points, offsets = trace_stripes(normals, _measure_pulls(plate, normals.shape))
     lines = Strands.of_polylines(points - MARGIN * (1 + 1j), offsets).smoothed(SPACING / 4)
-    before, after = lines.neighbors
-    turns = np.angle(lines.tangents[after[after]] * lines.tangents[before[before]].conj())
-    lines = lines.keep(np.abs(turns) < _SHARPEST_TURN, round(_SHORTEST * SPACING))
+    del points
+    lines = lines.keep(_measure_turns(lines) < _SHARPEST_TURN, round(_SHORTEST * SPACING))
     lines = lines.smoothed(_COURSE_BLUR * SPACING)
     if not len(lines.points):
         return lines
     lines = _extend_ends(lines)
     return replace(lines, rooms=lines.smooth(_measure_rooms(lines), _ROOM_BLUR * SPACING))
+
+
+def _measure_turns(lines: Strands) -> Floats:
+    """Radians over one spacing."""
+    before, after = lines.neighbors
+    return np.abs(np.angle(lines.tangents[after[after]] * lines.tangents[before[before]].conj()))
+
+
+def _measure_pulls(plate: Pixels | None, shape: tuple[int, ...]) -> Pixels:
+    if plate is None:
+        return np.zeros(shape, np.float32)
+    ridges = as_seen(plate, _RIDGE_BLURS[0]) - as_seen(plate, _RIDGE_BLURS[1])
+    return np.pad(_PULL * (ridges - np.clip(ridges, -_LEAST_RIDGE, _LEAST_RIDGE)), MARGIN)
 
 
 def _extend_ends(lines: Strands) -> Strands:
@@ -111,6 +121,5 @@ def _extend_ends(lines: Strands) -> Strands:
 
 def _measure_rooms(lines: Strands) -> Floats:
     """The radius of the largest disc that touches each point on each side, and holds no other."""
-    points: Points = np.tile(lines.points, 2)
-    radii = fit_empty_discs(points, lines.sides.ravel(), lines.points, _WIDEST_ROOM * SPACING)
-    return radii.reshape(2, -1)
+    points, widest = lines.points, _WIDEST_ROOM * SPACING
+    return np.stack([fit_empty_discs(points, side, points, widest) for side in lines.sides])

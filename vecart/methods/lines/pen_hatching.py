@@ -8,12 +8,12 @@ from vecart.geometry.smooth_curves import fit_smooth_curves
 from vecart.geometry.vectors import as_pairs
 from vecart.methods.lines.passes import count_passes
 from vecart.methods.lines.pen_room import PenRoom
-from vecart.methods.lines.strands import SPACING, Strands, as_seen, deposit
+from vecart.methods.lines.strands import SIDE_TURNS, SPACING, Strands, as_seen, deposit
 
 # Pen widths between the closest strokes, at most. Chosen: black stays solid where lines spread.
 _CLOSEST = 0.95
 # Chosen: with a finer pen than this allows, black is not reached.
-_MOST_PASSES = 40
+MOST_PASSES = 40
 # Shares of ink. Chosen by eye: crossing strokes start at the first, and are whole at the second.
 _CROSSING_FROM, _CROSSING_AT = 0.5, 0.72
 # Pens. Chosen: a curve's error that does not show in the ink.
@@ -47,7 +47,7 @@ def _list_places(pen: float) -> tuple[Floats, Floats]:
 
     Each goes into the widest gap that the others have left.
     """
-    count = min(int(np.ceil(SPACING / (_CLOSEST * pen))), _MOST_PASSES)
+    count = min(int(np.ceil(SPACING / (_CLOSEST * pen))), MOST_PASSES)
     places = (2 * np.arange(count) + 1) / count - 1
     order, covers = [count // 2], [0.0]
     while True:
@@ -63,7 +63,7 @@ def _list_places(pen: float) -> tuple[Floats, Floats]:
 
 def _draw_pass(lines: Strands, place: float, is_drawn: Bools, room: PenRoom) -> Paths:
     side = int(place > 0)
-    points = lines.points + abs(place) * lines.rooms[side] * lines.sides[side]
+    points = lines.points + abs(place) * lines.rooms[side] * SIDE_TURNS[side] * lines.tangents
     index, offsets = lines.runs_of(is_drawn & room.holds(points), round(_SHORTEST * SPACING))
     dense = Paths.of_lines(as_pairs(points[index]), offsets)
     return fit_smooth_curves(dense, np.full(len(index), _TOLERANCE * room.pen))

@@ -23,6 +23,8 @@ _HANDLE = 0.3642
 # Pens. Chosen: a cosine's crest of a smaller radius looks like a corner, and is drawn as one. That
 # takes a third of the points, and renderers stroke it more truly.
 _SHARP_CREST, _ROUND_CREST = 0.2, 0.6
+# Pens. Measured: cairo, and so Inkscape, draws a leg with shorter handles at a third of its width.
+_LEAST_HANDLE = 0.25
 
 
 class _Waves(NamedTuple):
@@ -40,7 +42,7 @@ def wave_plate(lines: Strands, plate: Pixels, room: PenRoom, may_lift: bool) -> 
     if may_lift:
         floor = waves.shares[0]
         is_drawn &= count_passes(lines, np.minimum(plate, floor), np.array([0, floor])) > 0
-    lines = lines.keep(is_drawn, SPACING if may_lift or room.coverage is not None else 2)
+    lines = lines.keep(is_drawn, SPACING if may_lift or room.outline is not None else 2)
     shares = read_at(as_seen(plate, 0.2), lines.points)
     strides = np.interp(shares, waves.shares, waves.strides)
 
@@ -60,6 +62,7 @@ def wave_plate(lines: Strands, plate: Pixels, room: PenRoom, may_lift: bool) -> 
     crests = centers + 1j * tangents * swings * (1 - 2 * (step % 2))
     along = np.interp(at, phase, measure_along(lines.points, lines.offsets))
     reach = np.interp(shares, waves.shares, waves.handles) * np.diff(along, append=along[-1])
+    reach[reach < _LEAST_HANDLE * room.pen] = 0
 
     points = np.column_stack(
         [crests, crests + reach * tangents, np.roll(crests, -1) - reach * np.roll(tangents, -1)]
@@ -113,6 +116,7 @@ def _measure_waves(pen: float) -> _Waves:
     strides = _SLOWEST * SPACING * min(_QUICKEST * pen / (_SLOWEST * SPACING), 1) ** steps
     radii = strides**2 / (np.pi**2 * swings + 1e-9) / pen
     handles = _HANDLE * np.clip((radii - _SHARP_CREST) / (_ROUND_CREST - _SHARP_CREST), 0, 1)
+    handles[handles * strides < _LEAST_HANDLE * pen] = 0
     legs, t = np.divmod(np.linspace(-2, 3, 61), 1)
     eased = t * t * (3 - 2 * t)
     x = strides[:, None] * (legs + eased + np.outer(handles, 3 * t * (1 - t) * (1 - 2 * t)))

@@ -1,5 +1,7 @@
 """Swelling lines as filled shapes of few curves."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
@@ -9,6 +11,7 @@ from vecart.base.arrays import (
     Ints,
     Pixels,
     Points,
+    batches_of,
     offsets_of,
     owners_of,
     take_runs,
@@ -34,6 +37,8 @@ _CHORD_ERROR = 0.004
 _MOST_TURN = 2.6
 # Points by which the parts of such a line overlap, so that no seam shows.
 _LAP = 1
+# Points of lines. Chosen: their outlines and curves take about 200 MB.
+_POINTS_PER_BATCH = 200_000
 
 
 def draw_ribbons(lines: Strands, shares: Floats, plate: Pixels, area: shapely.Geometry) -> Paths:
@@ -41,7 +46,17 @@ def draw_ribbons(lines: Strands, shares: Floats, plate: Pixels, area: shapely.Ge
     mean = shares.mean(0)
     is_drawn = (lines.smooth(mean, _HAIRLINE_BLUR * SPACING) > _HAIRLINE) & (mean > _HAIRLINE / 4)
     index, offsets = lines.runs_of(is_drawn, round(_SHORTEST * SPACING))
-    lines, shares = lines.take(index, offsets), np.maximum(shares[:, index], _HAIRLINE / 2)
+    parts = [Paths.of_polygons(np.empty(0, object))]
+    for batch in batches_of(offsets, _POINTS_PER_BATCH):
+        chosen, starts = take_runs(offsets, batch)
+        own = np.maximum(shares[:, index[chosen]], _HAIRLINE / 2)
+        parts += _draw_lines(lines.take(index[chosen], starts), own, plate, area)
+    return Paths.concatenate(parts)
+
+
+def _draw_lines(
+    lines: Strands, shares: Floats, plate: Pixels, area: shapely.Geometry
+) -> Iterator[Paths]:
     # Only where the plate is solid too, since ink beyond a line's room is counted nowhere.
     beyond = read_at(plate, lines.points + 1.5 * lines.rooms * lines.sides) + (1 - _NEARLY_SOLID)
     solidity = (
@@ -52,10 +67,12 @@ def draw_ribbons(lines: Strands, shares: Floats, plate: Pixels, area: shapely.Ge
     tolerances = np.clip(_TOLERANCE_PER_WIDTH * fineness, _LEAST_TOLERANCE, _TOLERANCE) * SPACING
 
     shapes = _clip(_outline(lines, widths, tolerances, solidity.mean(0)), area)
-    dense = Paths.of_polygons(shapely.force_2d(shapes))
-    tolerances = shapely.get_coordinates(shapely.orient_polygons(shapes), include_z=True)[:, 2]
-    tolerances = np.nan_to_num(tolerances, nan=_LEAST_TOLERANCE * SPACING)
-    return _fit_without_crossing(dense, tolerances, np.reshape(area.bounds, (2, 2)))
+    # One turn of a spiral after another is still one line, so its parts are fitted in batches too.
+    for batch in batches_of(offsets_of(shapely.get_num_coordinates(shapes)), 3 * _POINTS_PER_BATCH):
+        dense = Paths.of_polygons(shapely.force_2d(shapes[batch]))
+        corners = shapely.get_coordinates(shapely.orient_polygons(shapes[batch]), include_z=True)
+        tolerances = np.nan_to_num(corners[:, 2], nan=_LEAST_TOLERANCE * SPACING)
+        yield _fit_without_crossing(dense, tolerances, np.reshape(area.bounds, (2, 2)))
 
 
 def join_sides(sides: Points, tips: Points, offsets: Ints) -> tuple[Points, Ints]:

@@ -9,6 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points, offsets_of, owners_of, take_runs
+from vecart.base.kernels import kernel
 from vecart.geometry.vectors import unit_vectors
 from vecart.raster.filters import gaussian_blur
 
@@ -16,6 +17,8 @@ from vecart.raster.filters import gaussian_blur
 SPACING = 4
 # Pixels that lines run on beyond the picture. Derived: no line further out can reach it.
 MARGIN = 2 * SPACING
+# What turns a tangent toward each of its line's two sides.
+SIDE_TURNS = -1j, 1j
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +54,10 @@ class Strands:
         before, after = self.neighbors
         return unit_vectors(self.points[after] - self.points[before])
 
-    @cached_property
+    @property
     def sides(self) -> Points:
         """(2, n) unit normals, one to each side."""
-        return np.array([[-1j], [1j]]) * self.tangents
+        return np.outer(SIDE_TURNS, self.tangents)
 
     @cached_property
     def steps(self) -> Floats:
@@ -113,18 +116,22 @@ def read_at(plane: Pixels | Floats, points: Points) -> Floats:
 
 def deposit(points: Points, amounts: Floats, shape: tuple[int, ...]) -> Pixels:
     """The transpose of `read_at`. Each amount is a pixel wide; what falls outside is dropped."""
-    (height, width), x, y = shape, points.real.ravel(), points.imag.ravel()
-    inside = np.clip(np.minimum(x, width - x) + 0.5, 0, 1) * np.clip(
-        np.minimum(y, height - y) + 0.5, 0, 1
-    )
-    x, y = np.clip(x - 0.5, 0, width - 1), np.clip(y - 0.5, 0, height - 1)
-    columns, rows, stride = x.astype(np.int64), y.astype(np.int64), width + 1
-    plane, kept = np.zeros((height + 1) * stride), amounts.ravel() * inside
-    for down, weight in enumerate((rows + 1 - y, y - rows)):
-        for right, share in enumerate((columns + 1 - x, x - columns)):
-            index = (rows + down) * stride + columns + right
-            plane += np.bincount(index, kept * weight * share, len(plane))
-    return plane.reshape(-1, stride)[:height, :width].astype(np.float32)
+    plane = np.zeros(shape, np.float32)
+    _add_amounts(points.ravel(), amounts.ravel(), plane)
+    return plane
+
+
+@kernel
+def _add_amounts(points: Points, amounts: Floats, plane: Pixels) -> None:
+    height, width = plane.shape
+    for k in range(len(points)):
+        x, y = points[k].real, points[k].imag
+        inside = min(max(min(x, width - x) + 0.5, 0), 1) * min(max(min(y, height - y) + 0.5, 0), 1)
+        x, y = min(max(x - 0.5, 0), width - 1), min(max(y - 0.5, 0), height - 1)
+        for row in range(int(y), min(int(y) + 2, height)):
+            for column in range(int(x), min(int(x) + 2, width)):
+                share = (1 - abs(y - row)) * (1 - abs(x - column))
+                plane[row, column] += amounts[k] * inside * share
 
 
 def as_seen(plane: Pixels, spacings: float) -> Pixels:

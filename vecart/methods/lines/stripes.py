@@ -11,7 +11,7 @@ feature. Where the field spreads or narrows, a line must start or end.
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points
+from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points, slices_of
 from vecart.base.kernels import helper, kernel
 from vecart.methods.lines.direction_field import Field
 from vecart.methods.lines.strands import SPACING
@@ -19,60 +19,63 @@ from vecart.methods.lines.strands import SPACING
 _WAVE_NUMBER = 2 * np.pi / SPACING
 # Sweeps on the finest grid. Tuned: more leave no fewer ends. Each coarser grid gets twice as many.
 _SWEEPS, _MOST_SWEEPS = 20, 160
+# Chosen: few enough that their working copies are small.
+_ROWS_PER_STRIP = 256
 
 
 def trace_stripes(normals: Field, pulls: Pixels) -> tuple[Points, Ints]:
     """Polylines, with pixel centers at halves."""
-    waves = (_WAVE_NUMBER * normals).astype(np.complex64)
-    phases = np.angle(_solve_phase(waves, pulls, _SWEEPS)).astype(np.float64)
-    across, down = (
-        _find_zeros(phases, waves.real, waves),
-        _find_zeros(phases.T, waves.imag.T, waves.T).T,
-    )
-    rows, columns = np.nonzero(across >= 0)
-    points = [columns + across[rows, columns] + 1j * rows]
-    rows, columns = np.nonzero(down >= 0)
-    points.append(columns + 1j * (rows + down[rows, columns]))
+    waves = normals * np.float32(_WAVE_NUMBER)
+    phases = np.angle(_solve_phase(waves, pulls, _SWEEPS))
+    across = _find_zeros(phases, waves.real, waves)
+    down = _find_zeros(phases.T, waves.imag.T, waves.T).T
+    level, plumb = np.full(across.shape, -1, np.int32), np.full(down.shape, -1, np.int32)
+    points = np.zeros(0, np.complex128)
+    for shares, names, way in (across, level, 1), (down, plumb, 1j):
+        rows, columns = np.nonzero(shares >= 0)
+        names[rows, columns] = len(points) + np.arange(len(rows))
+        points = np.append(points, columns + 1j * rows + way * shares[rows, columns])
+    del waves, phases, across, down, shares
 
     # A square of four pixel centers with two zeros on its sides joins them.
-    counts = np.cumsum(np.append(across >= 0, down >= 0))
-    names = np.where(np.append(across, down) >= 0, counts - 1, -1)
-    level, plumb = (
-        names[: across.size].reshape(across.shape),
-        names[across.size :].reshape(down.shape),
-    )
-    sides = np.stack([level[:-1], level[1:], plumb[:, :-1], plumb[:, 1:]], axis=2)
-    pairs = np.sort(sides[(sides >= 0).sum(2) == 2], axis=1)[:, 2:]
-    order, offsets = np.empty(counts[-1], np.int64), np.zeros(counts[-1] + 1, np.int64)
-    lines = _walk_chains(np.ascontiguousarray(pairs), np.full((counts[-1], 2), -1), order, offsets)
-    return np.concatenate(points)[order] + (0.5 + 0.5j), offsets[: lines + 1]
+    sides = level[:-1], level[1:], plumb[:, :-1], plumb[:, 1:]
+    has_two = sum((side >= 0).view(np.uint8) for side in sides) == 2
+    pairs = np.sort(np.column_stack([side[has_two] for side in sides]), axis=1)[:, 2:]
+    order, offsets = np.empty(len(points), np.int64), np.zeros(len(points) + 1, np.int64)
+    lines = _walk_chains(pairs.astype(np.int64), np.full((len(points), 2), -1), order, offsets)
+    return points[order] + (0.5 + 0.5j), offsets[: lines + 1].copy()
 
 
 def _solve_phase(waves: Field, pulls: Pixels, sweeps: int) -> Field:
     """Gauss-Seidel sweeps, from the solution on a grid half as fine."""
-    height, width = waves.shape
-    phase = np.ones(waves.shape, np.complex64)
-    if max(height, width) > 2:
-        squares = np.pad(waves**2, ((0, height % 2), (0, width % 2)), "edge")
-        mean = squares[::2, ::2] + squares[1::2, ::2] + squares[::2, 1::2] + squares[1::2, 1::2]
-        coarse = 2 * np.abs(waves[0, 0]) * np.exp(0.5j * np.angle(mean)).astype(np.complex64)
-        solved = _solve_phase(
-            coarse, np.zeros(mean.shape, np.float32), min(2 * sweeps, _MOST_SWEEPS)
-        )
-        for row, column in np.ndindex(2, 2):
-            own = waves[row::2, column::2]
-            window = slice(len(own)), slice(own.shape[1])
-            parents = np.where(
-                (own * coarse[window].conj()).real < 0, solved[window].conj(), solved[window]
-            )
-            step = complex(column - 0.5, row - 0.5)
-            phase[row::2, column::2] = parents * np.exp(1j * (own * step.conjugate()).real)
-    turns, flips = np.ones((2, height, width), np.complex64), np.zeros((2, height, width), bool)
-    advances, flips[0, :, :-1] = _measure_advances(waves.real, waves)
-    turns[0, :, :-1] = np.exp(1j * advances)
-    advances, flips[1].T[:, :-1] = _measure_advances(waves.imag.T, waves.T)
-    turns[1, :-1] = np.exp(1j * advances.T)
+    phase = _refine_phase(waves, sweeps) if max(waves.shape) > 2 else np.ones_like(waves)
+    turns, flips = np.ones((2, *waves.shape), np.complex64), np.zeros((2, *waves.shape), bool)
+    for along, own, own_turns, own_flips in (
+        (waves.real, waves, turns[0], flips[0]),
+        (waves.imag.T, waves.T, turns[1].T, flips[1].T),
+    ):
+        for rows in slices_of(len(own), _ROWS_PER_STRIP):
+            advances, own_flips[rows, :-1] = _measure_advances(along[rows], own[rows])
+            own_turns[rows, :-1] = np.exp(1j * advances)
     _align_phases(phase, turns, flips, np.ascontiguousarray(pulls), sweeps)
+    return phase
+
+
+def _refine_phase(waves: Field, sweeps: int) -> Field:
+    height, width = waves.shape
+    squares = np.pad(waves**2, ((0, height % 2), (0, width % 2)), "edge")
+    mean = squares[::2, ::2] + squares[1::2, ::2] + squares[::2, 1::2] + squares[1::2, 1::2]
+    coarse = 2 * np.abs(waves[0, 0]) * np.exp(0.5j * np.angle(mean)).astype(np.complex64)
+    solved = _solve_phase(coarse, np.zeros(mean.shape, np.float32), min(2 * sweeps, _MOST_SWEEPS))
+    phase = np.empty(waves.shape, np.complex64)
+    for row, column in np.ndindex(2, 2):
+        own = waves[row::2, column::2]
+        window = slice(len(own)), slice(own.shape[1])
+        parents = np.where(
+            (own * coarse[window].conj()).real < 0, solved[window].conj(), solved[window]
+        )
+        step = complex(column - 0.5, row - 0.5)
+        phase[row::2, column::2] = parents * np.exp(1j * (own * step.conjugate()).real)
     return phase
 
 
@@ -82,13 +85,17 @@ def _measure_advances(along: Pixels, waves: Field) -> tuple[Floats, Bools]:
     return (along[:, :-1] + np.where(flips, -along[:, 1:], along[:, 1:])) / 2, flips
 
 
-def _find_zeros(phases: Floats, along: Pixels, waves: Field) -> Floats:
+def _find_zeros(phases: Pixels, along: Pixels, waves: Field) -> Floats:
     """The share of the way to the next pixel in the row at which the phase is 0; or else -1."""
-    advances, flips = _measure_advances(along, waves)
-    starts, ends = phases[:, :-1], np.where(flips, -phases[:, 1:], phases[:, 1:])
-    rises = advances + (ends - starts - advances + np.pi) % (2 * np.pi) - np.pi
-    shares = -starts / np.where(rises == 0, 1e-12, rises)
-    return np.where((starts > 0) != (starts + rises > 0), np.clip(shares, 0, 1), -1)
+    zeros = np.empty(phases[:, 1:].shape)
+    for rows in slices_of(len(phases), _ROWS_PER_STRIP):
+        advances, flips = _measure_advances(along[rows], waves[rows])
+        strip = phases[rows].astype(np.float64)
+        starts, ends = strip[:, :-1], np.where(flips, -strip[:, 1:], strip[:, 1:])
+        rises = advances + (ends - starts - advances + np.pi) % (2 * np.pi) - np.pi
+        shares = -starts / np.where(rises == 0, 1e-12, rises)
+        zeros[rows] = np.where((starts > 0) != (starts + rises > 0), np.clip(shares, 0, 1), -1)
+    return zeros
 
 
 @kernel

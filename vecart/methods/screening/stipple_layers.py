@@ -18,7 +18,7 @@ from vecart.geometry.short_tour import uncrossed_tour
 from vecart.methods.cells.stippling import place_stipples
 from vecart.model.inks import Ink
 from vecart.model.layer import Layer
-from vecart.options.catalog import MOST_CELLS, USUAL_DOTS
+from vecart.options.catalog import USUAL_DOTS
 from vecart.options.machine import Machine
 from vecart.raster.resampling import resize
 
@@ -52,6 +52,7 @@ class Stippling(NamedTuple):
     machine: Machine
     in_pixels: Callable[[float], float]  # converts the machine's millimeters
     effort: Effort
+    check: Callable[[int], None]  # refuses a count that is too large
     emphasis: Pixels | None = None  # how many times more, and smaller, discs a place gets
 
 
@@ -65,7 +66,7 @@ def make_disc_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
             density = density * resize(how.emphasis[None], plate.shape[2], plate.shape[1])
         count, diameter = _size_discs(density, how)
     radius = min(diameter, *plate.shape[1:]) / 2
-    centers = _place_inside_frame(density, count, radius, seed, how.effort)
+    centers = _place_inside_frame(density, count, radius, seed, how)
     radii = np.full(len(centers), radius)
     if how.emphasis is not None:
         rows, columns = (centers[:, ::-1] * how.emphasis.shape / plate.shape[1:] - 0.5).T
@@ -81,7 +82,7 @@ def make_tour_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
     With rho points per unit of area, a line of width w inks w _TOUR_LENGTH sqrt(rho) of the paper.
     So rho goes with the plate squared, and its integral fixes count w^2.
     """
-    count, width, machine, in_pixels, effort, _ = how
+    count, width, machine, in_pixels, *_ = how
     density = plate**2
     count_by_width_squared = (_DARKEST_LINE / _TOUR_LENGTH) ** 2 * float(density.sum())
     if not width and machine.target == "plotter":
@@ -92,7 +93,7 @@ def make_tour_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
         width = (count_by_width_squared / count) ** 0.5
     width = min(width, *plate.shape[1:])
 
-    points = _place_inside_frame(density, count, width / 2, seed, effort)
+    points = _place_inside_frame(density, count, width / 2, seed, how)
     # A single point is drawn as a line of no length, and no points as no line.
     line = uncrossed_tour(points) if len(points) > 1 else points.repeat(2, 0)
     offsets = np.array([0, len(line)] if len(line) else [0])
@@ -143,15 +144,14 @@ def _draw_circles(centers: Floats, radii: Floats) -> Paths:
 
 
 def _place_inside_frame(
-    density: Pixels, count: int, inset: float, seed: int, effort: Effort
+    density: Pixels, count: int, inset: float, seed: int, how: Stippling
 ) -> Floats:
     """(count, 2) stipples kept `inset` from the frame. Clipping would line them up, so a point at
     the distance d from a side is pushed in by inset (1 - d / depth)^2 instead."""
-    if count > MOST_CELLS:
-        raise OptionError(f"Dots this small need over {MOST_CELLS:,} points. Use a larger dot.")
+    how.check(count)
     if count == 0 or density.max() < _BLANK_DENSITY:
         return np.zeros((0, 2))
-    points = place_stipples(density, count, seed, effort)
+    points = place_stipples(density, count, seed, how.effort)
     size = np.array([density.shape[2], density.shape[1]])
     depth = np.minimum(_SQUEEZE_DEPTH * inset, size / 2)
     push_forward = np.maximum(1 - points / depth, 0) ** 2

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Geometries
+from vecart.base.arrays import Geometries, slices_of
 from vecart.base.progress import report_progress
 from vecart.base.units import MM_PER_INCH
+from vecart.errors import OptionError
 from vecart.geometry.arcs import restore_arcs
 from vecart.geometry.paths import Paths
 from vecart.model.document import Document, Toolpaths
@@ -17,7 +18,8 @@ from vecart.options.machine import Machine
 from vecart.output.laser.cut_layers import make_cut_layers, make_engraved_layer, make_scored_layer
 from vecart.output.laser.frame import find_room, fit_into_room, shape_sheet
 from vecart.output.laser.holes import find_inked, holes_in_cells, holes_in_discs
-from vecart.output.laser.mending import measure_cuts, mend_cuts
+from vecart.output.laser.line_cuts import add_line_cuts
+from vecart.output.laser.mending import CUTS_PER_BATCH, measure_cuts, mend_cuts
 from vecart.output.laser.pieces import cut_pieces
 from vecart.output.laser.stencil import choose_opening, stencil_cuts, warn_of_lost_detail
 from vecart.output.laser.webs import CHORD_ERROR, offset_round, split_polygons
@@ -31,6 +33,8 @@ _WOOD, _BURN, _LAMP = "#e6cfa3", "#2b1d12", "#fff6dc"
 _USUAL_KERF = 0.2
 # Millimeters. The step in which a laser's coordinates are written.
 _WRITTEN_STEP = 0.001
+# Gaps. Measured: checking the webs along so much takes about 2 GB.
+_LONGEST_CUTS = 1_300_000
 
 
 def plan_cuts(document: Document, machine: Machine) -> Document:
@@ -47,11 +51,13 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     filled = [layer for layer in art if layer.stroke_width is None]
     layer_shapes = [layer.to_shapely(CHORD_ERROR) for layer in filled]
     shapes = np.concatenate([np.empty(0, object), *layer_shapes])
-    scored = [layer.paths for layer in art if is_traced_line(layer)]
+    traced = [layer.paths for layer in art if is_traced_line(layer)]
     if document.kind == "pieces":
-        job = _add_scores(cut_pieces(document, shapes, machine), scored, machine)
+        job = _add_lines(cut_pieces(document, shapes, machine), traced, machine)
         return _add_mockup(job, shapes if len(shapes) else np.array([sheet]), machine)
 
+    if document.kind in ("stencil", "slots"):
+        _check_length(shapes, document, machine)
     sheet = shape_sheet(document)
     room = find_room(sheet, machine, has_bridges=document.kind == "stencil")
     notes = (*document.notes, *_warn_of_bridge(document, machine))
@@ -59,7 +65,7 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
         wanted = choose_opening(filled, shapes, document, machine)
         scale, center = fit_into_room(wanted, room)
         wanted = shapely.transform(wanted, lambda points: center + scale * (points - center))
-        scored = [lines.moved((scale, scale), tuple((1 - scale) * center)) for lines in scored]
+        traced = [lines.moved((scale, scale), tuple((1 - scale) * center)) for lines in traced]
         cuts, is_blank = stencil_cuts(wanted, room, machine), wanted.is_empty
     elif document.kind == "slots":
         paths = shapely.intersection(offset_round(shapes, -machine.kerf / 2), room)
@@ -72,16 +78,30 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     cuts, given_up = mend_cuts(cuts, machine)
     notes += given_up
     if len(cuts) == 0:
-        notes += () if scored and is_blank else (_explain_empty_sheet(is_blank, machine),)
+        notes += () if traced and is_blank else (_explain_empty_sheet(is_blank, machine),)
     elif document.kind == "stencil":
         notes += warn_of_lost_detail(wanted, cuts, machine)
 
-    figures = measure_cuts(cuts, sheet, machine)
-    inner = order_strokes(_round_off(cuts))
+    # Lines that are cut leave webs as thin as they were drawn, and may free pieces.
+    figures = {} if traced and machine.cut_lines else measure_cuts(cuts, sheet, machine)
+    batches = slices_of(max(len(cuts), 1), CUTS_PER_BATCH)
+    inner = order_strokes(Paths.concatenate([_round_off(cuts[batch]) for batch in batches]))
     layers = make_cut_layers(inner, restore_arcs(Paths.of_polygons(np.array([sheet]))))
     job = replace(document, layers=layers, report={**document.report, **figures}, notes=notes)
     material = shapely.Polygon(sheet.exterior, shapely.get_exterior_ring(cuts))
-    return _add_mockup(_add_scores(job, scored, machine), np.array([material]), machine)
+    return _add_mockup(_add_lines(job, traced, machine), np.array([material]), machine)
+
+
+def _check_length(shapes: Geometries, document: Document, machine: Machine) -> None:
+    """Webs are checked along every cut, at steps that follow their least width."""
+    # In a stencil of several colors, each border belongs to two shapes.
+    length = shapely.length(shapes).sum() / (2 if len(document.art_layers) > 1 else 1)
+    if length > (most := _LONGEST_CUTS * machine.gap):
+        raise OptionError(
+            f"The cuts would be about {length / 1000:,.0f} m long, and with webs of "
+            f"{machine.min_web:g} mm the limit is {most / 1000:,.0f} m. Use a smaller size or a "
+            "wider min-web."
+        )
 
 
 def _round_off(cuts: Geometries) -> Paths:
@@ -96,12 +116,14 @@ def _round_off(cuts: Geometries) -> Paths:
     return Paths.concatenate([arcs, chords]).take(np.arange(len(cuts)) + len(cuts) * is_crossed)
 
 
-def _add_scores(job: Document, lines: list[Paths], machine: Machine) -> Document:
-    """Scored first, while the sheet is whole."""
+def _add_lines(job: Document, lines: list[Paths], machine: Machine) -> Document:
+    """Cut, if that is asked for. Otherwise scored first, while the sheet is whole."""
     if not lines:
         return job
-    scores = make_scored_layer(order_strokes(Paths.concatenate(lines)), machine.kerf or _USUAL_KERF)
-    return replace(job, layers=(scores, *job.layers))
+    paths, burn = Paths.concatenate(lines), machine.kerf or _USUAL_KERF
+    if machine.cut_lines:
+        return replace(job, layers=add_line_cuts(job.layers, paths, burn))
+    return replace(job, layers=(make_scored_layer(order_strokes(paths), burn), *job.layers))
 
 
 def _warn_of_bridge(document: Document, machine: Machine) -> tuple[str, ...]:
@@ -138,6 +160,6 @@ def _add_mockup(job: Document, material: Geometries, machine: Machine) -> Docume
     # Holes show without a kerf, but lines do not.
     width = machine.kerf or _USUAL_KERF
     for layer in job.layers:
-        if machine.kerf or layer.burn_width or job.kind == "pieces":
+        if machine.kerf or layer.burn_width or job.kind == "pieces" or machine.cut_lines:
             layers.append(replace(layer, paint=Paint.solid(beyond), stroke_width=width))
     return replace(job, toolpaths=Toolpaths(machine, tuple(layers)), transparent=False)

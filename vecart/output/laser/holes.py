@@ -15,6 +15,7 @@ from vecart.geometry.faces import inscribed_widths
 from vecart.geometry.partition import Partition, keep_areas, shrink_cells
 from vecart.geometry.paths import Paths
 from vecart.geometry.smallest_dots import round_small_dots
+from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.options.machine import SAFETY, Machine
 from vecart.output.laser.webs import CHORD_ERROR, WIDTH_PRECISION, offset_round, split_polygons
 from vecart.output.toolpaths.steiner import solve_scale_for_area
@@ -38,6 +39,9 @@ _FAINT_SUBJECT = 0.1
 _DISC_SEGMENTS = 12
 # A factor on the least radius. Derived: over 1 / cos(pi / 48), so that the polygon is wide enough.
 _DISC_ALLOWANCE = 1.005
+# Rounds, and the share of an overlap by which each disc moves in one. Chosen: six neighbors cannot
+# make a disc overshoot, and none drifts far from its shadow.
+_SPREADING_ROUNDS, _SPREADING_STEP = 12, 0.3
 
 
 def open_blank_subject(plate: Pixels, alpha: Bytes | None, solid: Pixels | None) -> Pixels:
@@ -187,15 +191,29 @@ def holes_in_discs(discs: Geometries, room: shapely.Geometry, machine: Machine) 
     """Round cuts of radius min(r - kerf / 2, (d - gap) / 2, e). One under the bore is dropped.
 
     r is the disc's radius. From its center, d is the distance to the nearest other center, and e to
-    the edge of the room.
+    the edge of the room. Crowded discs first move apart, or a shadow would get the smallest holes.
     """
     if len(discs) == 0 or room.is_empty:
         return discs[:0]
-    centers = shapely.centroid(discs)
-    points = shapely.get_coordinates(centers)
     r = np.sqrt(shapely.area(discs) / np.pi)
+    pitch = 2 * float(r.max()) - machine.kerf + machine.gap
+    points = _spread_apart(shapely.get_coordinates(shapely.centroid(discs)), pitch)
+    centers = shapely.points(points)
     d = np.asarray(scipy.spatial.cKDTree(points).query(points, 2)[0])[:, 1]
     e = shapely.distance(centers, room.boundary) * shapely.contains(room, centers)
     radii = np.minimum(np.minimum(r - machine.kerf / 2, (d - machine.gap) / 2), e)
     kept = radii > _DISC_ALLOWANCE * machine.bore / 2
     return shapely.buffer(centers[kept], radii[kept], quad_segs=_DISC_SEGMENTS)
+
+
+def _spread_apart(points: Floats, pitch: float) -> Floats:
+    """Gradient descent on the sum of (pitch - distance)^2 over the pairs that are too near."""
+    places = points @ np.array([1, 1j])
+    for _ in range(_SPREADING_ROUNDS):
+        tree = scipy.spatial.cKDTree(as_pairs(places))
+        a, b = tree.query_pairs(pitch, output_type="ndarray").T
+        apart = places[b] - places[a]
+        pushes = _SPREADING_STEP * (pitch * unit_vectors(apart) - apart)
+        np.add.at(places, b, pushes)
+        np.add.at(places, a, -pushes)
+    return as_pairs(places)

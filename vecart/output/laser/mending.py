@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bools, Floats, Geometries
+from vecart.base.arrays import Bools, Floats, Geometries, slices_of
 from vecart.geometry.faces import inscribed_widths
 from vecart.geometry.vectors import as_pairs
 from vecart.options.machine import SAFETY, Machine
@@ -40,6 +40,8 @@ _PATCHES_PER_GAP = 8
 _CONVEX_SHARE = 0.9999
 # Gaps. Chosen: only cuts this near are measured in pairs, unless there are none.
 _NEAR_CUTS = 2
+# Chosen: their working copies take about 100 MB.
+CUTS_PER_BATCH = 10_000
 
 
 class Faults(NamedTuple):
@@ -78,9 +80,10 @@ def find_faults(cuts: Geometries, machine: Machine) -> Faults:
     gap = machine.gap - _WEB_SLACK
     first, second = shapely.STRtree(cuts).query(cuts, "dwithin", gap)
     doubtful = np.union1d(first[first != second], np.flatnonzero(_find_concave(cuts)))
-    necks = find_necks(cuts[doubtful], gap)
+    necks = find_necks(cuts[doubtful], gap, gap)
     necks = necks._replace(cuts=doubtful[necks.cuts])
-    slits = _find_slits(cuts, machine)
+    batches = slices_of(len(cuts), CUTS_PER_BATCH)
+    slits = [parts for batch in batches for parts in _find_slits(cuts[batch], machine)]
     unsound = shapely.get_num_interior_rings(cuts) > 0
     unsound |= np.array([len(parts) > 0 for parts in slits], bool)
     unsound[necks.cuts] = True
@@ -147,7 +150,7 @@ def measure_cuts(cuts: Geometries, sheet: shapely.Polygon, machine: Machine) -> 
     """
     if len(cuts) == 0:
         return {}
-    web = _measure_least_gap(cuts, sheet, machine.gap) - machine.kerf
+    web = _measure_least_gap(cuts, sheet, machine.gap - _WEB_SLACK) - machine.kerf
     narrow = cuts[_bound_widths(cuts) <= 2 * np.sqrt(shapely.area(cuts).min() / np.pi)]
     hole = float(inscribed_widths(narrow, WIDTH_PRECISION).min()) + machine.kerf
     return {"least_web_mm": round(web, 3), "least_hole_mm": round(hole, 3)}
@@ -161,7 +164,7 @@ def _measure_least_gap(cuts: Geometries, sheet: shapely.Polygon, gap: float) -> 
     if len(between) == 0 and len(cuts) > 1:
         between = tree.query_nearest(cuts, exclusive=True, return_distance=True)[1]
     least = float(np.append(between, shapely.distance(cuts, sheet.exterior)).min())
-    within = find_necks(cuts[_find_concave(cuts)], float(np.clip(least, gap, _NEAR_CUTS * gap)))
+    within = find_necks(cuts[_find_concave(cuts)], gap, min(least, _NEAR_CUTS * gap))
     return float(within.widths.min(initial=least))
 
 

@@ -35,7 +35,7 @@ _CLEARANCE = 0.2
 
 def cut_pieces(document: Document, shapes: Geometries, machine: Machine) -> Document:
     """`shapes` are those of the document's filled art layers, in order."""
-    job = replace(document, layers=_cut_borders(shapes))
+    job = replace(document, layers=cut_net(border_lines_of(shapes)))
     if not machine.numbers:
         return job
     if not job.layers:
@@ -43,20 +43,28 @@ def cut_pieces(document: Document, shapes: Geometries, machine: Machine) -> Docu
     return _add_numbers(job, _number_parts(document, shapes), machine)
 
 
-def _cut_borders(shapes: Geometries) -> tuple[Layer, ...]:
-    """Each border once. The outline goes last, and until then it holds the pieces along it."""
-    lines = border_lines_of(shapes)
+def cut_net(lines: Paths) -> tuple[Layer, ...]:
+    """Each of these polylines once. They meet only at their ends.
+
+    Those that bound no piece go first. The outline goes last, and until then it holds the pieces
+    along it.
+    """
     if len(lines) == 0:
         return ()
     borders, sides = restore_arcs(lines), find_sides(lines)
-    is_outer = (sides == SHEET).any(1)
+    is_slit = (sides == SHEET).all(1)
+    is_outer, is_inner = (sides == SHEET).any(1) & ~is_slit, (sides != SHEET).all(1)
+    slits = order_strokes(borders.take(np.flatnonzero(is_slit)))
     outline = order_strokes(borders.take(np.flatnonzero(is_outer)))
+    if len(outline) == 0:
+        return make_cut_layers(slits, outline)
     inner = order_cuts(
-        borders.take(np.flatnonzero(~is_outer)),
-        sides[~is_outer],
+        borders.take(np.flatnonzero(is_inner)),
+        sides[is_inner],
         held=np.unique(sides[is_outer]),
         finish=complex(*outline.points[0]),
     )
+    inner = Paths.concatenate([slits, inner])
     start, end = outline.points[[0, outline.rings[1] - 1]]
     if len(inner) and math.dist(inner.points[-1], start) <= MEETING_GAP and (start == end).all():
         # The beam goes out between two layers, and would scorch the spot by piercing it again.

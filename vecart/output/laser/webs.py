@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 import shapely
 
-from vecart.base.arrays import Floats, Geometries, Ints, Points, offsets_of, owners_of
+from vecart.base.arrays import Floats, Geometries, Ints, Points, offsets_of, owners_of, slices_of
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.options.machine import SAFETY
@@ -21,6 +21,8 @@ _FEWEST_CHORDS = 4
 _SAMPLES_PER_GAP = 3
 # Gaps along one outline. Chosen: two nearer points are the sides of a corner, not of a web.
 _CORNER_REACH = 3.0
+# Chosen: their working copies take about 100 MB.
+_PAIRS_PER_BATCH = 500_000
 
 
 class Rim(NamedTuple):
@@ -88,8 +90,11 @@ def find_owners(polygons: Geometries, rim: Rim) -> Ints:
     return owners_of(offsets_of(shapely.get_num_interior_rings(polygons) + 1))[rim.ring]
 
 
-def find_necks(cuts: Geometries, gap: float) -> Necks:
-    """The narrowest web at each rim point where one is under `gap`.
+def find_necks(cuts: Geometries, gap: float, widest: float) -> Necks:
+    """The narrowest web at each rim point where one is under `widest`.
+
+    `gap` alone sets the points that are tried and what is a corner, so a search for wider webs
+    finds no narrow one that a check has passed.
 
     It runs from the point a to the nearest point b of an edge, so a least width is exact. On one
     ring, a and b span a web only if they are not the sides of a corner, and face each other across
@@ -100,7 +105,21 @@ def find_necks(cuts: Geometries, gap: float) -> Necks:
     spacing = gap / _SAMPLES_PER_GAP
     rim = sample_rims(cuts, spacing)
     tree = scipy.spatial.cKDTree(as_pairs(rim.points))
-    a, b = tree.query_pairs(gap + spacing, output_type="ndarray").T
+    pairs = tree.query_pairs(widest + spacing, output_type="ndarray")
+    batches = slices_of(max(len(pairs), 1), _PAIRS_PER_BATCH)
+    found = [_keep_necks(rim, pairs[batch], gap, widest) for batch in batches]
+    a, b, across = (np.concatenate(column) for column in zip(*found, strict=True))
+    by_width = np.argsort(np.abs(across), kind="stable")
+    narrowest = by_width[np.unique(a[by_width], return_index=True)[1]]
+    a, b, across = a[narrowest], b[narrowest], across[narrowest]
+    return Necks(
+        rim.points[a] + across / 2, np.abs(across), find_owners(cuts, rim)[np.stack([a, b])]
+    )
+
+
+def _keep_necks(rim: Rim, pairs: Ints, gap: float, widest: float) -> tuple[Ints, Ints, Points]:
+    """Of these pairs, both ways, those that span a web; and the way from a to the edge at b."""
+    a, b = pairs.T
     one_way = np.abs(rim.along[a] - rim.along[b])
     around = np.minimum(one_way, rim.ring_length[a] - one_way)
     far = (rim.ring[a] != rim.ring[b]) | (around > _CORNER_REACH * gap)
@@ -111,12 +130,5 @@ def find_necks(cuts: Geometries, gap: float) -> Necks:
     across = to_edge + slide * direction
     a_faces_b = (across * rim.normals[a].conj()).real > CHORD_ERROR
     b_faces_a = (across * (-1j * direction).conj()).real < -CHORD_ERROR
-    is_neck = (np.abs(across) < gap) & ((rim.ring[a] != rim.ring[b]) | (a_faces_b & b_faces_a))
-    a, b, across = a[is_neck], b[is_neck], across[is_neck]
-
-    by_width = np.argsort(np.abs(across), kind="stable")
-    narrowest = by_width[np.unique(a[by_width], return_index=True)[1]]
-    a, b, across = a[narrowest], b[narrowest], across[narrowest]
-    return Necks(
-        rim.points[a] + across / 2, np.abs(across), find_owners(cuts, rim)[np.stack([a, b])]
-    )
+    is_neck = (np.abs(across) < widest) & ((rim.ring[a] != rim.ring[b]) | (a_faces_b & b_faces_a))
+    return a[is_neck], b[is_neck], across[is_neck]

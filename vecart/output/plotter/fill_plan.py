@@ -79,12 +79,15 @@ def plan_areas(
 
 
 def plan_tiles(
-    tiles: Geometries, cover: Floats, palette: Palette, machine: Machine
+    tiles: Geometries, shown: Geometries, cover: Floats, palette: Palette, machine: Machine
 ) -> Iterator[Fill]:
-    """Small tiles share their lines, and then each pen has one angle for the whole drawing."""
+    """Small tiles share their lines, and then each pen has one angle for the whole drawing.
+
+    `shown` is what any lead leaves of each tile. Shared lines run on under it.
+    """
     is_large = np.median(shapely.area(tiles)) >= (_LEAST_OWN_HATCH * machine.pen) ** 2
     if is_large or machine.fill != "hatch":
-        yield from plan_areas(tiles, cover, palette, machine)
+        yield from plan_areas(shown, cover, palette, machine)
         return
     pens = _list_darkest_first(cover, palette)
     # The darkest pen also crosses itself, which takes the second angle.

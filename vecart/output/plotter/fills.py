@@ -20,7 +20,7 @@ from vecart.output.toolpaths.steiner import solve_scale_for_area
 
 # A share of the paper. Chosen: from here on a shape is inked solid, since its gaps would be too
 # fine for a pen to keep open.
-_SOLID_COVER = 0.95
+SOLID_COVER = 0.95
 # Pens between the rings of a solid spiral. Chosen: closer than a hatch, as rings part at corners.
 _SPIRAL_STEP = 0.75
 # Segments a quarter circle. Chosen: the chords stray by under 4% of the radius.
@@ -99,7 +99,7 @@ def fill_dots(dots: Geometries, machine: Machine) -> Paths:
 
 def fill_areas(areas: Areas, machine: Machine) -> Paths:
     """Strokes that ink the share `cover` of each shape."""
-    radius, is_solid = machine.pen / 2, areas.cover >= _SOLID_COVER
+    radius, is_solid = machine.pen / 2, areas.cover >= SOLID_COVER
     # A pale spiral starts half a spacing inside, so that its first ring is no darker than the rest.
     inset = radius / np.where(is_solid | (machine.fill == "hatch"), 1, areas.cover)
     cores = shapely.buffer(areas.shapes, -inset, quad_segs=ARC_SEGMENTS)

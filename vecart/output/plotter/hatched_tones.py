@@ -18,7 +18,7 @@ from vecart.output.plotter.ink_mixing import FAINTEST
 
 # A share of the paper. Chosen: from here on the gaps between lines in one direction are under two
 # thirds of a pen, and a small error in the pen's width would close them.
-_DARK_COVER = 0.6
+DARK_COVER = 0.6
 # A share of the paper. Chosen: the first of two crossed layers stays this full, so that a tone just
 # darker than its neighbor adds lines to the same texture.
 _FIRST_COVER = 0.5
@@ -59,7 +59,7 @@ def hatch_to_tone(
     A frame inks the band within half a pen of the core's outline. What lies inside that band then
     needs the cover (ink - band) / inside.
     """
-    ink, dark = cover * areas, np.flatnonzero(cover >= _DARK_COVER)
+    ink, dark = cover * areas, np.flatnonzero(cover >= DARK_COVER)
     inside, whole = (
         shapely.area(shapely.buffer(cores[dark], way * pen / 2, quad_segs=_BAND_SEGMENTS))
         for way in (-1, 1)
@@ -72,7 +72,7 @@ def hatch_to_tone(
 
     filled = framed & (inner_cover > FAINTEST)
     strokes = [Paths.of_polygons(cores[framed & ~filled])]
-    layers = _split_cover(np.where(framed, inner_cover, cover), may_cross & (cover >= _DARK_COVER))
+    layers = _split_cover(np.where(framed, inner_cover, cover), may_cross & (cover >= DARK_COVER))
     for layer_cover, turn in zip(layers, (0, 90), strict=True):
         joined, apart = filled & (layer_cover > 0), ~framed & (layer_cover > 0)
         if joined.any():

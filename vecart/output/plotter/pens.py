@@ -10,6 +10,7 @@ from vecart.base.progress import report_progress
 from vecart.base.units import MM_PER_INCH
 from vecart.geometry.arcs import restore_arcs
 from vecart.geometry.faces import border_lines_of, borders_of, paths_of_lines
+from vecart.geometry.partition import scale_polygons
 from vecart.geometry.paths import Paths
 from vecart.model.document import Document, Toolpaths
 from vecart.model.inks import Ink
@@ -20,6 +21,7 @@ from vecart.options.option import common_options
 from vecart.output.plotter.fill_plan import Fill, check_size, plan_areas, plan_dots, plan_tiles
 from vecart.output.plotter.fills import ARC_SEGMENTS
 from vecart.output.plotter.ink_mixing import LUMA, Palette, mix_pens
+from vecart.output.plotter.lead import Lead, allow_for_lead
 from vecart.output.plotter.pen_choice import choose_pens, name_pen, shows_on
 from vecart.output.toolpaths.scan_lines import scan_lines
 from vecart.output.toolpaths.stroke_order import order_strokes
@@ -92,6 +94,7 @@ def _draw_layers(
     strokes: list[tuple[int, Paths]] = []
     fills: list[Fill] = []
     has_dots = document.kind in ("dots", "discs")
+    lead = _find_lead(layers, palette, machine) if document.kind == "pieces" else None
     for layer in layers:
         shapes = _find_shapes_to_fill(document, layer, machine)
         if shapes is not None:
@@ -110,10 +113,26 @@ def _draw_layers(
         elif has_dots:
             fills += plan_dots(shapes, cover, machine)
         else:
-            plan = plan_tiles if layer.paint.is_per_shape else plan_areas
-            fills += plan(shapes, cover[: len(shapes)], palette, machine)
+            shown, cover = shapes, cover[: len(shapes)]
+            if lead and layer.stroke_width is None:
+                shown, cover = allow_for_lead(shapes, cover, lead, machine.pen)
+            fills += (
+                plan_tiles(shapes, shown, cover, palette, machine)
+                if layer.paint.is_per_shape
+                else plan_areas(shown, cover, palette, machine)
+            )
     check_size(fills, document.page.art, machine)
     return strokes + [(fill.pen, fill.draw()) for fill in fills]
+
+
+def _find_lead(layers: list[Layer], palette: Palette, machine: Machine) -> Lead | None:
+    """Among pieces, a line that was not traced runs along their borders."""
+    for layer in layers:
+        if layer.stroke_width and not is_traced_line(layer):
+            is_line = layer.stroke_width < _WIDEST_SINGLE_LINE * machine.pen
+            cover = _find_covers(layer, palette, may_mix=palette.blends and not is_line)[0]
+            return Lead(layer.stroke_width, cover, is_line)
+    return None
 
 
 def _find_shapes_to_fill(document: Document, layer: Layer, machine: Machine) -> Geometries | None:
@@ -122,12 +141,23 @@ def _find_shapes_to_fill(document: Document, layer: Layer, machine: Machine) -> 
     if document.bitmap or document.kind == "line" or machine.fill == "outline":
         return None
     if layer.stroke_width is None:
-        return layer.paths.polygons(chord_error)
+        shapes = layer.paths.polygons(chord_error)
+        has_round_dots = document.kind in ("dots", "discs") and layer.paths.codes.any()
+        return _restore_areas(shapes, layer.paths.areas()) if has_round_dots else shapes
     if is_traced_line(layer) or layer.stroke_width < _WIDEST_SINGLE_LINE * machine.pen:
         return None
     lines = layer.paths.lines(chord_error)
     bands = shapely.buffer(lines, layer.stroke_width / 2, quad_segs=ARC_SEGMENTS)
     return np.array([shapely.union_all(bands)])
+
+
+def _restore_areas(dots: Geometries, areas: Floats) -> Geometries:
+    """Chords cut several percent off a small dot, which would then be less than the nib."""
+    real = np.flatnonzero((shapely.area(dots) > 0) & (areas > 0))
+    centers = shapely.get_coordinates(shapely.centroid(dots[real]))
+    scales = np.sqrt(areas[real] / shapely.area(dots[real]))
+    dots[real] = scale_polygons(dots[real], centers, scales)
+    return dots
 
 
 def _spare_paler_lines(

@@ -8,8 +8,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from vecart.base.arrays import offsets_of
+from vecart.base.arrays import Bools, offsets_of
 from vecart.geometry.paths import NODE, Paths
 from vecart.model.document import Box, Document, Page
 from vecart.output.press.marks import enlarge_page
@@ -33,19 +34,37 @@ class Reach(NamedTuple):
         return Box(art.left - self.left, art.top - self.top, art.width + across, art.height + down)
 
 
-def measure_reach(page: Page, bleed: float) -> Reach:
-    """Art that stops short of an edge does not bleed there."""
+def measure_reach(page: Page, bleed: float, mask: shapely.Geometry | None) -> Reach:
+    """Art that stops short of an edge does not bleed there, nor does a mask that just meets it."""
     left, top, width, height = page.art
-    gaps = left, top, page.width - left - width, page.height - top - height
-    return Reach(*(max(gap + bleed, 0) if bleed and gap < _AT_THE_EDGE else 0.0 for gap in gaps))
+    gaps = np.array([left, top, page.width - left - width, page.height - top - height])
+    bleeds = (gaps < _AT_THE_EDGE) & (bleed > 0)
+    if mask is not None and bleeds.any():
+        bleeds &= _find_flat_sides(mask, page)
+    return Reach(*(np.maximum(gaps + bleed, 0) * bleeds).tolist())
+
+
+def _find_flat_sides(mask: shapely.Geometry, page: Page) -> Bools:
+    """Whether it runs along the page's left, top, right and bottom edge."""
+    box = np.array(mask.bounds)
+    strips = np.tile(box, (4, 1))
+    sides = np.arange(4)
+    strips[sides, sides - 2] = box + _ON_THE_FRAME * np.array([1, 1, -1, -1])
+    lengths = shapely.area(shapely.intersection(mask, shapely.box(*strips.T))) / _ON_THE_FRAME
+    gaps = np.abs(box - (0, 0, page.width, page.height))
+    return (lengths > _AT_THE_EDGE) & (gaps < _AT_THE_EDGE)
 
 
 def add_bleed(document: Document, bleed: float) -> Document:
     """On a page enlarged by the bleed, or by more if the art already runs further."""
     page = document.page
     left, top, width, height = page.art
-    bleed = max(bleed, -left, -top, left + width - page.width, top + height - page.height)
-    reach = measure_reach(page, bleed)
+    beyond = max(-left, -top, left + width - page.width, top + height - page.height)
+    bleed = max(bleed, beyond)
+    reach = measure_reach(page, bleed, document.mask)
+    prints_paper = document.paper and not document.is_on_stock
+    if max(beyond, *reach) < _ON_THE_FRAME and not prints_paper:
+        document = replace(document, notes=(*document.notes, _explain_idle_bleed(document)))
     sheet = Paths.of_box(-bleed, -bleed, page.width + bleed, page.height + bleed)
     is_flat = document.kind in ("stencil", "pieces") and max(reach) > _ON_THE_FRAME
     layers = []
@@ -58,6 +77,15 @@ def add_bleed(document: Document, bleed: float) -> Document:
     page = page._replace(art=reach.around(page.art)) if is_flat else page
     larger = enlarge_page(replace(document, page=page, layers=tuple(layers)), bleed)
     return replace(larger, page=larger.page._replace(bleed_inset=0))
+
+
+def _explain_idle_bleed(document: Document) -> str:
+    if any(measure_reach(document.page, 1, None)):
+        return "Nothing bleeds, since the mask keeps the art within the page. Leave out --bleed."
+    return (
+        "Nothing bleeds, since the art reaches no edge of the page. To fill the page, give "
+        f"--margin 0 --crop {document.width:g}:{document.height:g}, and no other size."
+    )
 
 
 def _push_frame_outward(paths: Paths, frame: Box, reach: Reach) -> Paths:

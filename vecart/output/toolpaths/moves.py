@@ -1,11 +1,12 @@
 """A layer as the moves of a machine's head. Files and the job's time are both made from these."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from vecart.base.arrays import Floats, Ints, offsets_of, owners_of
-from vecart.geometry.paths import NODE
+from vecart.geometry.paths import NODE, POINTS_PER_BATCH, Paths
 from vecart.model.document import Document
 from vecart.model.layer import Layer
 from vecart.options.machine import Machine
@@ -38,9 +39,21 @@ class Moves(NamedTuple):
     is_scan: bool
 
 
-def plan_moves(document: Document, layer: Layer, with_arcs: bool = False) -> Moves:
+def plan_moves(
+    document: Document, layer: Layer, with_arcs: bool = False, arc_error: float | None = None
+) -> Iterator[Moves]:
+    """In batches, each of which is still small when its passes are repeated.
+
+    With an `arc_error`, arcs are cut into chords that stray by that many millimeters.
+    """
+    for shapes in layer.paths.in_batches(POINTS_PER_BATCH // document.machine.passes):
+        lines = layer.paths.take(shapes).flattened(CHORD_ERROR, keep_arcs=with_arcs)
+        yield _plan_lines(document, layer, lines.flattened(arc_error) if arc_error else lines)
+
+
+def _plan_lines(document: Document, layer: Layer, lines: Paths) -> Moves:
+    """`lines` are some of the layer's strokes, with no cubics."""
     machine, placement = document.machine, document.placement
-    lines = layer.paths.flattened(CHORD_ERROR, keep_arcs=with_arcs)
     points = np.clip(lines.points, 0, [document.width, document.height])
     points = points @ np.array(placement.matrix).T + placement.shift
     feed, power = machine.feed, machine.power
@@ -61,6 +74,17 @@ def plan_moves(document: Document, layer: Layer, with_arcs: bool = False) -> Mov
     meets = np.abs(points[firsts[1:]] - points[firsts[1:] - 1]).max(1, initial=0) < _SAME_PLACE
     kept = np.delete(np.arange(len(points)), firsts[1:][meets])
     return Moves(points[kept], kinds[kept], feed, power, False)
+
+
+def bound_strokes(document: Document) -> Floats:
+    """The least X and Y of the strokes' points on the machine, and the most: (2, 2)."""
+    placement = document.placement
+    points = [layer.paths.points for layer in document.layers if len(layer.paths.points)]
+    if not points:
+        return np.array([placement.home] * 2)
+    box = np.array([np.min([x.min(0) for x in points], 0), np.max([x.max(0) for x in points], 0)])
+    box = np.clip(box, 0, [document.width, document.height])
+    return np.sort(box @ np.array(placement.matrix).T + placement.shift, axis=0)
 
 
 def overscan_of(machine: Machine) -> float:

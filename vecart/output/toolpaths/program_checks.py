@@ -5,7 +5,8 @@ import math
 from vecart.errors import OptionError
 from vecart.model.document import Document
 from vecart.options.machine import Machine
-from vecart.output.toolpaths.moves import overscan_of
+from vecart.output.toolpaths.command_checks import command_cautions
+from vecart.output.toolpaths.moves import bound_strokes, overscan_of
 
 # Chosen: about 400 MB of G-code, which takes several gigabytes to write and days to run.
 _MOST_MOVES = 20_000_000
@@ -13,7 +14,9 @@ _MOST_MOVES = 20_000_000
 _MISSED_OVERSCAN = 0.5
 # The HP 7475A's pens, and its reach along Y on A4, in millimeters.
 _HP_PENS, _HP_REACH = 6, 192
-_FORMATS = {"grbl": "gcode", "marlin": "gcode", "hpgl": "hpgl", "svg": "svg"}
+# Plotter units. The largest coordinate of HP-GL before its second version: 16 bits with a sign.
+_LARGEST_HPGL = 32767
+_FORMATS = {"grbl": "gcode", "marlin": "gcode", "hpgl": "hpgl", "svg": "svg", "axidraw": "svg"}
 
 
 def check_dialect(machine: Machine, format: str) -> None:
@@ -37,9 +40,13 @@ def check_program(document: Document, format: str) -> None:
 
 
 def program_cautions(document: Document, format: str) -> list[str]:
+    machine, placement = document.machine, document.placement
     if format not in ("gcode", "hpgl"):
-        return []
-    machine, placement, cautions = document.machine, document.placement, []
+        device = machine.device
+        has_commands = device.start or device.end or device.pen_change
+        is_unused = has_commands and _FORMATS.get(device.dialect or "") == "svg"
+        return ["start, end and pen-change were left out: SVG holds no commands."] * bool(is_unused)
+    cautions = command_cautions(document, format)
     if placement.is_turned:
         cautions.append(
             "The job is turned a quarter turn counterclockwise, to fit the bed. Lay the sheet with "
@@ -53,6 +60,13 @@ def program_cautions(document: Document, format: str) -> list[str]:
         cautions.append(
             "The head has no room to reach its speed beside the picture, so its edges may burn "
             f"unevenly. Add {math.ceil(lack)} mm to --margin, or give --overscan 0."
+        )
+    units = machine.device.units_per_mm
+    if format == "hpgl" and (far := abs(bound_strokes(document)).max()) * units > _LARGEST_HPGL:
+        cautions.append(
+            f"The job reaches {far:,.0f} mm from the origin. Only HP-GL/2 goes past "
+            f"{_LARGEST_HPGL:,} units, or {math.floor(_LARGEST_HPGL / units)} mm: an older plotter "
+            "or cutter would draw wrongly there. For one of those, use a smaller size."
         )
     if format == "hpgl" and machine.device.dialect is None:
         if not machine.bed and document.height > max(document.width, _HP_REACH):
@@ -70,9 +84,8 @@ def program_cautions(document: Document, format: str) -> list[str]:
 
 def _lack_of_overscan(document: Document) -> float:
     """The millimeters by which the run-up is cut short, on the worse side."""
-    placement, points = document.placement, document.layers[0].paths.points
-    if len(points) == 0:
+    if len(document.layers[0].paths.points) == 0:
         return 0.0
-    x = points @ placement.matrix[0] + placement.shift[0]
-    room = min(x.min() - placement.x_range[0], placement.x_range[1] - x.max())
+    (left, right), (least, most) = bound_strokes(document)[:, 0], document.placement.x_range
+    room = min(left - least, most - right)
     return overscan_of(document.machine) - float(room)

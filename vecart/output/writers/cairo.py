@@ -40,6 +40,17 @@ class _InkSurface(cairosvg.surface.PNGSurface):  # type: ignore[misc]
 
 
 def render_pixels(document: Document, width: int, height: int) -> Image.Image:
+    surface = _draw(document, width, height)
+    mode, layout = ("RGBA", "BGRa") if document.transparent else ("RGB", "BGRX")
+    return Image.frombuffer(mode, (width, height), surface.get_data(), "raw", layout, 0, 1)
+
+
+def render_png(document: Document, width: int, height: int) -> bytes:
+    """Slower than Pillow, but with no second copy of the pixels."""
+    return bytes(_draw(document, width, height).write_to_png())
+
+
+def _draw(document: Document, width: int, height: int) -> Any:
     # Stretched by under a pixel, so that rounding leaves no pale line along one side.
     svg = svg_in(document, "mm").replace(b"<svg ", b'<svg preserveAspectRatio="none" ', 1)
     tree = cairosvg.parser.Tree(bytestring=svg)
@@ -48,5 +59,4 @@ def render_pixels(document: Document, width: int, height: int) -> Image.Image:
         tree, None, _CSS_DPI, output_width=width, output_height=height, background_color=background
     ).cairo
     surface.flush()
-    image = Image.frombuffer("RGBA", (width, height), surface.get_data(), "raw", "BGRa", 0, 1)
-    return image if document.transparent else image.convert("RGB")
+    return surface

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 from ezdxf import colors, units
@@ -29,6 +29,10 @@ _POINT_PLACES = 5
 _BULGE_PLACES = 9
 # Font sizes. DXF gives the height of a capital, which is about this in Helvetica.
 _CAP_HEIGHT = 0.7
+# Points. Chosen: each becomes a list and a string, so there are fewer than in other formats.
+_POINTS_PER_BATCH = 100_000
+# Chosen: more entities than a file of a few gigabytes has.
+_MOST_HANDLES = 0x10000000
 
 
 def write_dxf(document: Document) -> bytes:
@@ -36,26 +40,49 @@ def write_dxf(document: Document) -> bytes:
     # R12 records no units, and `new` logs a line about that.
     dxf = Drawing.new("R12") if is_r12 else new("R2000", units=units.MM)
     space, places = dxf.modelspace(), decimal_places(document)
-    add = space.add_polyline2d if is_r12 else space.add_lwpolyline
-    for layer in document.layers:
-        if layer.role not in ("art", "marks"):
-            continue
-        name = _clean_layer_name(layer.name, is_r12)
-        if name not in dxf.layers:
+    layers = [layer for layer in document.layers if layer.role in ("art", "marks")]
+    for layer in layers:
+        if (name := _clean_layer_name(layer.name, is_r12)) not in dxf.layers:
             dxf.layers.add(name, color=_choose_color_index(layer))
-        layer = layer if document.bitmap else without_tangles(layer, places)
-        paths = layer.paths.flattened(CHORD_ERROR, keep_arcs=True)
-        for vertices in _list_vertices(paths.moved((1, -1), (0, document.height))):
-            is_closed = len(vertices) > 2 and vertices[0][:2] == vertices[-1][:2]
-            if is_closed:
-                vertices.pop()
-            add(vertices, "xyb", close=is_closed, dxfattribs={"layer": name})
     for caption in document.captions:
         words = space.add_text(printable(caption.text), height=_CAP_HEIGHT * caption.size)
         words.set_placement((caption.x, document.height - caption.y))
+    # ezdxf writes the rest. Its objects would take kilobytes for each of millions of rings.
     text = io.StringIO()
     dxf.write(text)
-    return dxf.encode(_remove_stamps(text.getvalue()))
+    head, entities, tail = _remove_stamps(text.getvalue()).partition("\nENTITIES\n")
+    first = int(str(dxf.entitydb.handles), 16)
+    # It must be above every handle, and how many those will be is not known yet.
+    seed = first + _MOST_HANDLES
+    handles, file = (f"{k:X}" for k in count(first)), io.BytesIO()
+    file.write(dxf.encode(re.sub(r"(?<=\$HANDSEED\n  5\n).*", f"{seed:X}", head) + entities))
+    for layer in layers:
+        name = _clean_layer_name(layer.name, is_r12)
+        for shapes in layer.paths.in_batches(_POINTS_PER_BATCH):
+            part = layer.take(shapes)
+            part = part if document.bitmap else without_tangles(part, places)
+            paths = part.paths.flattened(CHORD_ERROR, keep_arcs=True)
+            rings = _list_vertices(paths.moved((1, -1), (0, document.height)))
+            owner = None if is_r12 else space.block_record_handle
+            file.write(dxf.encode("".join(_spell(ring, name, owner, handles) for ring in rings)))
+    file.write(dxf.encode(tail))
+    return file.getvalue()
+
+
+def _spell(ring: list[list[float]], layer: str, owner: str | None, handles: Iterator[str]) -> str:
+    """An LWPOLYLINE; or for R12, which has neither those nor owners, a POLYLINE."""
+    is_closed = len(ring) > 2 and ring[0][:2] == ring[-1][:2]
+    corners = [
+        f" 10\n{x}\n 20\n{y}\n" + (f" 42\n{bulge}\n" if bulge else "")
+        for x, y, bulge in ring[: len(ring) - is_closed]
+    ]
+    flags, place = f" 70\n{is_closed:d}\n", f"  8\n{layer}\n"
+    if owner:
+        start = f"  0\nLWPOLYLINE\n  5\n{next(handles)}\n330\n{owner}\n100\nAcDbEntity\n{place}"
+        return f"{start}100\nAcDbPolyline\n 90\n{len(corners)}\n{flags}{''.join(corners)}"
+    parts = [("POLYLINE", f" 66\n1\n 10\n0.0\n 20\n0.0\n 30\n0.0\n{flags}")]
+    parts += [*(("VERTEX", corner) for corner in corners), ("SEQEND", "")]
+    return "".join(f"  0\n{kind}\n  5\n{next(handles)}\n{place}{tags}" for kind, tags in parts)
 
 
 def _remove_stamps(text: str) -> str:

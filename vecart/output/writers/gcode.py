@@ -1,23 +1,26 @@
 """G-code for GRBL's pens and lasers, and for Marlin's pens."""
 
 import cmath
+import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from vecart.base.arrays import Floats
 from vecart.model.document import Document
-from vecart.options.gcode_commands import read_words
 from vecart.output.toolpaths.moves import ARC_MIDDLE, TRAVEL, WORK, Moves, plan_moves, repeat_passes
-from vecart.output.toolpaths.tool_commands import pen_commands
+from vecart.output.toolpaths.tool_commands import gcode_blocks
 
 # Characters. Chosen: within GRBL's line buffer of 80.
 _LONGEST_COMMENT = 60
 # Millimeters. Chosen: after rounding, a shorter or flatter arc would be another curve.
 _LEAST_CHORD, _LEAST_RISE = 0.05, 0.002
+# Seconds. Stock Marlin lets idle motors go after this, and the head's place is then easily lost.
+# A job with pen changes switches that off while it runs.
+_MARLIN_IDLE_TIME = 120
 
 
 class _Tool(NamedTuple):
@@ -29,33 +32,43 @@ class _Tool(NamedTuple):
 
 
 def write_gcode(document: Document) -> bytes:
+    file = io.BytesIO()
+    for lines in _write_program(document):
+        file.write("".join(f"{line}\n" for line in lines).encode("ascii"))
+    return file.getvalue()
+
+
+def _write_program(document: Document) -> Iterator[Iterable[str]]:
+    """Its lines, some at a time."""
     machine, device = document.machine, document.machine.device
     is_marlin, is_laser = device.dialect == "marlin", machine.target == "laser"
-    off, on = (["M5"], []) if is_laser else pen_commands(machine)
-    # Marlin has no rapid feed of its own, and by default knows only one plane and one comment.
-    tool = _Tool(off, on, f" F{device.travel_feed:.0f}" if is_marlin else "")
+    blocks = gcode_blocks(machine)
+    # Marlin has no rapid feed of its own, and by default knows only one kind of comment.
+    tool = _Tool(blocks.off, blocks.on, f" F{device.travel_feed:.0f}" if is_marlin else "")
     comment = "; {}" if is_marlin else "({})"
+    holds_motors = is_marlin and len(document.layers) > 1
 
-    # Millimeters, absolute coordinates, the XY plane.
-    lines = [comment.format(_make_harmless(document.title or "vecart")), "G21", "G90"]
-    lines += [] if is_marlin else ["G17"]
-    lines += [*_split(device.start), *off]
+    yield [comment.format(_make_harmless(document.title or "vecart")), *blocks.start]
+    yield ["M84 S0"] * holds_motors + blocks.off
     for index, layer in enumerate(document.layers):
-        lines.append(comment.format(_make_harmless(layer.name)))
+        yield [comment.format(_make_harmless(layer.name))]
         if index and not is_laser:
-            lines += _split(device.pen_change)
-        moves = repeat_passes(plan_moves(document, layer, device.arcs), machine.passes)
-        if moves.is_scan:
-            lines += _write_scan(moves)
-        else:
-            lines += _write_strokes(
-                moves, tool._replace(on=[f"M4 S{moves.power:g}"]) if is_laser else tool
-            )
-    lines.append(f"G0 X0 Y0{tool.travel_suffix}")
-    # M2 switches the spindle's output off, which would lower a pen that it holds up.
-    holds_pen_up = any({("M", 3), ("M", 4)} & set(read_words(command)) for command in off)
-    lines += _split(device.end) or ([] if is_marlin or holds_pen_up else ["M2"])
-    return "\n".join([*lines, ""]).encode("ascii")
+            pause = _ask_for_pen(layer.name) if is_marlin else "M0"
+            yield [pause if line == "M0" else line for line in blocks.pen_change]
+        for once in plan_moves(document, layer, device.arcs):
+            moves = repeat_passes(once, machine.passes)
+            own = tool._replace(on=[f"M4 S{moves.power:g}"]) if is_laser else tool
+            yield _write_scan(moves) if moves.is_scan else _write_strokes(moves, own)
+    x, y = (round(side, 3) + 0.0 for side in document.placement.home)
+    yield [f"G0 X{x:.10g} Y{y:.10g}{tool.travel_suffix}"]
+    yield [f"M84 S{_MARLIN_IDLE_TIME}"] * holds_motors + blocks.end
+
+
+def _ask_for_pen(name: str) -> str:
+    """A pause with a message. Marlin reads P or S before a number as a time limit, even there, and
+    older versions end a line at #."""
+    words = re.sub(r"(?i)(?<=[ps]) *(?=[-.\d])", "_", _make_harmless(name).replace("#", ""))
+    return f"M0 Insert pen {words}"
 
 
 def _write_strokes(moves: Moves, tool: _Tool) -> Iterator[str]:
@@ -111,10 +124,6 @@ def _write_scan(moves: Moves) -> Iterator[str]:
 def _round(points: Floats) -> list[complex]:
     # Adding 0 turns -0.0 into 0.0, which prints with no sign.
     return ((points.round(3) + 0.0).view(np.complex128)[:, 0]).tolist()
-
-
-def _split(commands: str | None) -> list[str]:
-    return commands.split(";") if commands else []
 
 
 def _make_harmless(text: str) -> str:

@@ -63,14 +63,15 @@ class _Writer:
         # A page's side is at most 14,400 units, so a larger page needs units of several points.
         user_unit = math.ceil(max(page.width, page.height) / LONGEST_PDF_SIDE)
         scale, unit = POINTS_PER_MM / user_unit, units_per_mm(sheet)
-        content = [f"{page_matrix(sheet, unit, scale)} cm".encode()]
+        # Inkscape allows for this matrix in its gradients only if it stands within q and Q.
+        content = [f"q {page_matrix(sheet, unit, scale)} cm".encode()]
         to_page = scale * np.array([[1, 0, 0], [0, -1, sheet.height]])
         for layer in sheet.layers:
             content.append(f"/OC /{self._register_group(layer)} BDC q".encode())
             if page.window and layer.role != "marks":
                 content.append(b"%.1f %.1f %.1f %.1f re W n" % tuple(unit * x for x in page.window))
             content += [*self._paint_in_ink(layer, unit, to_page), b"Q EMC"]
-        content += [self._draw_caption(caption, unit) for caption in sheet.captions]
+        content += [self._draw_caption(caption, unit) for caption in sheet.captions] + [b"Q"]
 
         def box(inset: float) -> Array:
             return Array(
@@ -101,10 +102,14 @@ class _Writer:
         self.resources["ColorSpace"] = Dictionary(
             {f"S{k}": space for k, space in enumerate(self.spots.values())}
         )
-        on_view = {"Event": "/View", "Category": Array(["/View"]), "OCGs": self.unprinted}
         shown = Dictionary({"Order": groups})
         if self.unprinted:
-            shown.update(OFF=self.unprinted, AS=Array([Dictionary(on_view)]))
+            # A reader heeds a group's usage only for the events that are listed here.
+            events = [
+                Dictionary({"Event": name, "Category": Array([name]), "OCGs": self.unprinted})
+                for name in ("/View", "/Print")
+            ]
+            shown.update(OFF=self.unprinted, AS=Array(events))
         if groups:
             pdf.catalog["OCProperties"] = Dictionary({"OCGs": groups, "D": shown})
         pdf.catalog["ViewerPreferences"] = Dictionary({"PrintScaling": "/None"})

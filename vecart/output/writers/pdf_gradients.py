@@ -41,9 +41,8 @@ class PdfPaints:
         name = self._patterns.setdefault(pattern, f"P{len(self._patterns)}")
         self._resources.setdefault("Pattern", Dictionary())[name] = pattern
         space, color = ("cs", "scn") if layer.stroke_width is None else ("CS", "SCN")
-        operators = [f"/Pattern {space} /{name} {color}"]
 
-        alphas = gradient.stops[:, 3]
+        operators, alphas = [], gradient.stops[:, 3]
         is_even = bool((alphas == alphas[0]).all())
         opacity = alphas[0] / 255 if is_even else 1
         if opacity != layer.paint.opacity:
@@ -53,7 +52,8 @@ class PdfPaints:
             reach = _MASK_MARGIN + (layer.stroke_width or 0)
             box = np.append(boxes[:, :2].min(0) - reach, boxes[:, 2:].max(0) + reach)
             operators.append(self._select_mask(gradient, box, unit))
-        return " ".join(operators)
+        # Last, since Inkscape forgets the color when it reads a radial mask.
+        return " ".join([*operators, f"/Pattern {space} /{name} {color}"])
 
     def _select_mask(self, gradient: Gradient, box: Floats, unit: float) -> str:
         """A group whose gray is the gradient's alpha."""

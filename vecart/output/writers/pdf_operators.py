@@ -8,7 +8,8 @@ import numpy as np
 from vecart.base.arrays import Bytes, Ints
 from vecart.base.colors import parse_color
 from vecart.base.units import MM_PER_INCH
-from vecart.geometry.paths import CONTROL, NODE, Paths
+from vecart.geometry import bitmap_runs
+from vecart.geometry.paths import CONTROL, NODE, POINTS_PER_BATCH, Paths
 from vecart.model.document import Document
 from vecart.model.inks import Ink
 from vecart.model.layer import Layer
@@ -21,8 +22,6 @@ Shade = Callable[[bytes, range, bool], bytes]
 POINTS_PER_MM = 72 / MM_PER_INCH
 # Points of a path. Chosen: shapes in one path abut with no seam, but Illustrator takes only 32,000.
 _POINTS_PER_PATH = 20_000
-# Points of paths. Chosen: a limit on the memory that their characters take.
-_POINTS_PER_BATCH = 500_000
 # Derived: single precision has 24 bits, and holds every whole number up to this.
 _LARGEST_EXACT = 2**24
 # The index of K in CMYK.
@@ -68,7 +67,9 @@ def paint_layer(
     stroked = layer.stroke_width is not None
     if layer.stroke_width is not None:
         yield f"{layer.stroke_width * unit:.3f} w 1 J 1 j".encode()
-    breaks = path_breaks(layer, _POINTS_PER_PATH)
+    breaks = path_breaks(
+        layer, bitmap_runs.POINTS_PER_PATH if document.bitmap else _POINTS_PER_PATH
+    )
     paths = construct_paths(layer.paths, breaks, unit)
     for (first, stop), path in zip(pairwise(breaks.tolist()), paths, strict=True):
         if layer.paint.gradient_of(first):
@@ -92,7 +93,7 @@ def _select_color(levels: list[int], ink: Ink | None, as_gray: bool) -> str:
 
 def construct_paths(paths: Paths, breaks: Ints, unit: float) -> Iterator[bytes]:
     """A path for each run of shapes between two breaks."""
-    batches = paths.rings[paths.shapes[breaks[:-1]]] // _POINTS_PER_BATCH
+    batches = paths.rings[paths.shapes[breaks[:-1]]] // POINTS_PER_BATCH
     for start, stop in pairwise([*np.flatnonzero(np.diff(batches, prepend=-1)), len(batches)]):
         cuts = breaks[start : stop + 1]
         part = paths.take(np.arange(cuts[0], cuts[-1])).without_arcs()

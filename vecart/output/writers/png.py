@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.base.colors import parse_color
+from vecart.base.png_mark import add_chunk
 from vecart.base.units import MM_PER_INCH
 from vecart.model.document import Bitmap, Document
 from vecart.options.formats import png_size
@@ -15,6 +16,10 @@ from vecart.output.writers.plain_color import load_cairo
 
 # Pixels. Derived: the thinnest line that still covers over half of some pixel wherever it lies.
 _THINNEST_MARK = 1.05
+# Derived: two copies of so many take a gigabyte.
+_MOST_COPIED_PIXELS = 128_000_000
+# The unit of a pHYs chunk, from the PNG standard.
+_PER_METER = b"\1"
 
 
 def write_png(document: Document) -> bytes:
@@ -25,6 +30,10 @@ def write_png(document: Document) -> bytes:
         image = _draw_grid(document, bitmap, width, height)
     elif document.is_plate:
         image = _render_one_bit(document, width, height)
+    elif width * height > _MOST_COPIED_PIXELS and (cairo := load_cairo()):
+        dots_per_meter = round(1000 * dpi / MM_PER_INCH).to_bytes(4)
+        png = cairo.render_png(document.as_made(), width, height)
+        return add_chunk(png, b"pHYs" + 2 * dots_per_meter + _PER_METER)
     else:
         image = _render(document.as_made(), width, height)
     file = io.BytesIO()

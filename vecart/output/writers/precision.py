@@ -43,8 +43,10 @@ def decimal_places(document: Document) -> int:
     step = min(step, min(document.width, document.height) / _STEPS_PER_SHORT_SIDE)
     if document.is_for_laser:
         step = min(step, _LASER_STEP)
+    # Every third point is a node, at least.
+    sample = slice(3 * _SAMPLED_NODES)
     for layer in document.layers:
-        nodes = layer.paths.points[layer.paths.codes == NODE][:_SAMPLED_NODES]
+        nodes = layer.paths.points[sample][layer.paths.codes[sample] == NODE][:_SAMPLED_NODES]
         lengths = np.hypot(*np.diff(nodes, axis=0).T)
         if layer.role == "art" and lengths.any():
             step = min(step, float(np.median(lengths[lengths > 0])) / _STEPS_PER_SEGMENT)

@@ -1,5 +1,6 @@
 """SVG at true size, with a named layer a group and no transforms on shapes."""
 
+import io
 import re
 from typing import Any
 from xml.etree import ElementTree
@@ -9,8 +10,10 @@ import svgwrite
 from vecart.base.colors import hex_color
 from vecart.base.text import printable
 from vecart.base.units import MM_PER_INCH
+from vecart.geometry import bitmap_runs
 from vecart.model.document import Document
 from vecart.model.layer import Layer
+from vecart.model.paint import Paint
 from vecart.output.writers.precision import decimal_places, path_breaks
 from vecart.output.writers.svg_gradients import OPACITY_PLACES, GradientElement
 from vecart.output.writers.svg_path_data import decimal, path_data
@@ -21,9 +24,8 @@ _INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
 _NOT_IN_ID = re.compile("[^a-z0-9\xdf-\xf6\xf8-\u02ff\u0386-\u1fff\u3041-\ud7ff]+")
 
 # Long paths are best, since shapes in one path abut with no seam. But readers set limits.
-# Bytes. Chosen: some XML parsers stop at 64 kB an attribute.
-_BYTES_PER_PATH = 60_000
-# Points. Chosen: within that at 12 bytes a point. Illustrator drops a path of over 32,000.
+# Points. Chosen: some XML parsers stop at 64 kB an attribute, and a point takes up to 12 bytes.
+# Illustrator drops a path of over 32,000.
 _POINTS_PER_PATH = 5000
 # Bytes. Chosen: libxml2 refuses a file of over 10 MB unless its attributes are short.
 _BYTES_IN_LARGE_FILE = 9_500_000
@@ -59,10 +61,15 @@ def svg_in(document: Document, units: str) -> bytes:
         svg.set_desc(title=printable(document.title))
     chunk = _choose_points_per_path(document, places)
     for number, layer in enumerate(document.layers, 1):
-        layer = layer.moved((scale, scale))
-        # A bitmap's rectangles cannot cross themselves.
-        layer = layer if document.bitmap else without_tangles(layer, places)
-        svg.add(_make_group(svg, layer, number, places, chunk))
+        group = svg.add(_make_group(svg, layer, number, scale, places))
+        for shapes in layer.paths.in_batches():
+            part = layer.take(shapes).moved((scale, scale))
+            # A bitmap's rectangles cannot cross themselves.
+            part = part if document.bitmap else without_tangles(part, places)
+            _add_paths(svg, group, part, f"g{number}", int(shapes[0]), places, chunk)
+        if number > 1 and document.toolpaths and document.machine.device.dialect == "axidraw":
+            # The mark at which AxiDraw pauses, for a change of pen.
+            group["inkscape:label"] = f"!{group['inkscape:label']}"
     for caption in document.captions:
         x, y, font_size = (
             decimal(length * scale, _CAPTION_PLACES)
@@ -72,8 +79,11 @@ def svg_in(document: Document, units: str) -> bytes:
         svg.add(svg.text(printable(caption.text), (x, y), **font))
     root = svg.get_xml()
     ElementTree.indent(root, "")
-    text = ElementTree.tostring(root, "unicode")
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
+    file = io.BytesIO()
+    file.write(b'<?xml version="1.0" encoding="utf-8"?>\n')
+    ElementTree.ElementTree(root).write(file, "utf-8", xml_declaration=False)
+    file.write(b"\n")
+    return file.getvalue()
 
 
 def _choose_points_per_path(document: Document, places: int) -> int:
@@ -81,11 +91,11 @@ def _choose_points_per_path(document: Document, places: int) -> int:
     # A bitmap's dots all abut, and each of their corners takes only one short number.
     corner_bytes = places + _BYTES_PER_CORNER
     if document.bitmap and points * corner_bytes < _BYTES_IN_LARGE_FILE:
-        return _BYTES_PER_PATH // corner_bytes
+        return bitmap_runs.POINTS_PER_PATH
     return _POINTS_PER_PATH_IF_LARGE if points > _POINTS_IN_LARGE_FILE else _POINTS_PER_PATH
 
 
-def _make_group(svg: Any, layer: Layer, number: int, places: int, chunk: int) -> Any:
+def _make_group(svg: Any, layer: Layer, number: int, scale: float, places: int) -> Any:
     name = printable(layer.name)
     # Illustrator and Figma show the id as the layer's name.
     group = svg.g(id=_NOT_IN_ID.sub("-", f"layer-{number}-{name}".lower()))
@@ -95,30 +105,47 @@ def _make_group(svg: Any, layer: Layer, number: int, places: int, chunk: int) ->
     paint = "fill" if layer.stroke_width is None else "stroke"
     if layer.stroke_width is not None:
         group.fill("none").stroke(
-            width=decimal(layer.stroke_width, _SIZE_PLACES), linecap="round", linejoin="round"
+            width=decimal(scale * layer.stroke_width, _SIZE_PLACES),
+            linecap="round",
+            linejoin="round",
         )
     if layer.paint.opacity < 1 and not all(layer.paint.gradients or [None]):
         group[f"{paint}-opacity"] = decimal(layer.paint.opacity, OPACITY_PLACES)
     if layer.paint.is_solid:
-        group[paint] = _define_paint(svg, layer, 0, number, places)
-    if len(layer) == 0:
-        return group
-
-    breaks = path_breaks(layer, chunk)
-    for first, data in zip(breaks, path_data(layer.paths, breaks, places), strict=False):
-        path = group.add(svg.path(data))
-        if layer.paint.is_per_shape:
-            path[paint] = _define_paint(svg, layer, first, number, places)
-            if f"{paint}-opacity" in group.attribs and layer.paint.gradient_of(first):
-                path[f"{paint}-opacity"] = "1"
+        scaled = layer.paint.moved((scale, scale), (0, 0))
+        group[paint] = _define_paint(svg, scaled, 0, f"g{number}", places)
     return group
 
 
-def _define_paint(svg: Any, layer: Layer, shape: int, number: int, places: int) -> str:
+def _add_paths(
+    svg: Any, group: Any, part: Layer, prefix: str, start: int, places: int, chunk: int
+) -> None:
+    """`part` has a layer's shapes from the one numbered `start` on."""
+    if len(part) == 0:
+        return
+    paint, breaks = "fill" if part.stroke_width is None else "stroke", path_breaks(part, chunk)
+    for first, data in zip(breaks, path_data(part.paths, breaks, places), strict=False):
+        path = _PathElement(d=data)
+        if paint not in group.attribs:
+            path[paint] = _define_paint(svg, part.paint, first, f"{prefix}-{start + first}", places)
+            if f"{paint}-opacity" in group.attribs and part.paint.gradient_of(first):
+                path[f"{paint}-opacity"] = "1"
+        group.add(path)
+
+
+class _PathElement(dict[str, str]):
+    """A path's attributes. A mosaic has a path a tile, and svgwrite's own take a kilobyte each."""
+
+    __slots__ = ()
+
+    def get_xml(self) -> ElementTree.Element:
+        return ElementTree.Element("path", self)
+
+
+def _define_paint(svg: Any, paint: Paint, shape: int, name: str, places: int) -> str:
     """The value of a shape's `fill` or `stroke`. A gradient goes among the definitions."""
-    gradient = layer.paint.gradient_of(shape)
+    gradient = paint.gradient_of(shape)
     if gradient is None:
-        return hex_color(*layer.paint.rgb[shape].tolist())
-    name = f"g{number}" if layer.paint.is_solid else f"g{number}-{shape}"
+        return hex_color(*paint.rgb[shape].tolist())
     svg.defs.add(GradientElement(gradient, name, places))
     return f"url(#{name})"

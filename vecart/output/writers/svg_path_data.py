@@ -103,7 +103,8 @@ def _spell_arcs(paths: Paths, rounded: Floats, places: int, words: NDArray[np.ob
     """Replace the words of each arc's middle point with its radii and flags.
 
     An arc that turns by 2 t has the radius chord / (2 sin |t|), and bows by about chord |t| / 4.
-    One that bows by under a quarter of the last place is written as a line.
+    One that bows by under a quarter of the last place is written as a line. A radius has
+    one place more than a point: the dots of an even screen would all round it the same way.
     """
     points, middles = paths.points, np.flatnonzero(paths.codes == THROUGH)
     turns = half_turns(points[middles - 1], points[middles], points[middles + 1])
@@ -112,5 +113,5 @@ def _spell_arcs(paths: Paths, rounded: Floats, places: int, words: NDArray[np.ob
         if chord * abs(t) < 10.0**-places:
             words[middle] = "l", "", ""
         else:
-            radius = _spell_number(chord / (2 * np.sin(abs(t))), places)
+            radius = _spell_number(chord / (2 * np.sin(abs(t))), places + 1)
             words[middle] = "a", f"{radius} {radius}", f" 0 0 {int(t > 0)}"
