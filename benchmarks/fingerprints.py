@@ -28,7 +28,15 @@ SAMPLES = Path(__file__).parent.parent / "samples"
 TARGETS = ("print", "plotter", "laser")
 CELL_METHODS = ("fit", "ecvt", "ecvt-site", "cvt", "weighted", "regions")
 TILE_METHODS = (*CELL_METHODS, "weighted-classic")
-DITHER_METHODS = ("search", "ga", "ga-conventional", "floyd-steinberg", "jarvis", "bayer")
+DITHER_METHODS = (
+    "search",
+    "ga",
+    "ga-conventional",
+    "floyd-steinberg",
+    "jarvis",
+    "atkinson",
+    "bayer",
+)
 Job = tuple[str, str, dict[str, Any]]
 
 # A style, its picture, the options that all its jobs share, and each of its methods.

@@ -90,7 +90,9 @@ def other_large_jobs() -> None:
         "stipple -o a.svg --tour --points 20000",
         "stipple -o a.svg --tour --points 200000",
         "dither -o a.png --dpi 800 --width 200mm",
+        "dither -o a.svg --width 1260mm",
         "glass -o a.svg --cells 20000 --width 200cm",
+        "lines -o a.svg --lines 1000",
     ]
     rows = []
     for style, *flags in map(str.split, jobs):

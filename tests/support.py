@@ -20,6 +20,13 @@ import vecart
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
+# Other people's readers take seconds over the usual thousands of shapes.
+FEW = {
+    "halftone": {"cells": 200},
+    "mosaic": {"cells": 200},
+    "stipple": {"points": 200},
+    "lines": {"lines": 20},
+}
 
 
 def photo(name="astronaut", mode="L", width=128):

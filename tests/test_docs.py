@@ -53,6 +53,7 @@ def clone(cat, monkeypatch, small_samples):
     return set(Path().iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [pytest.param(x, marks=[needs_vpype] * x.startswith("vpype")) for x in COMMANDS + HELP],

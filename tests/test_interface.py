@@ -64,6 +64,7 @@ def test_options_and_flags(style):
     assert flags >= keys | set(RUN_FLAGS.split())
 
 
+@pytest.mark.slow
 def test_the_command_of_an_installed_inkscape_extension_still_runs(cat):
     """It stores this way to start vecart, and sends each control of its dialog as a flag."""
     flags = "--method=fit --detail=0 --no-linear --for=print --pen=0.5mm --width=90.0000mm"

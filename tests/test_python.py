@@ -70,6 +70,7 @@ def test_a_type_checker_is_shown_every_choice(style):
             assert get_args(hints[name]) == option.value_type.choices != ()
 
 
+@pytest.mark.slow
 def test_the_guides_batch_runs_on_a_cluster_and_keeps_failures_apart(cat):
     guide = (ROOT / "docs/python.md").read_text("utf-8")
     (code,) = re.findall(r"```python\n(# batch.py.*?)```", guide, re.S)

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "constants.py": """
 from typing import NamedTuple
@@ -45,10 +47,10 @@ def run(tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
 
-    def run():
+    def run(before=""):
         env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        command = [sys.executable, "-B", tmp_path / "main.py"]
-        return subprocess.check_output(command, env=env, text=True).split()
+        command = [sys.executable, "-B", "-c", f"{before}\nimport main"]
+        return subprocess.check_output(command, env=env, cwd=tmp_path, text=True).split()
 
     assert run() == ["compiling", "54321"]
     return run
@@ -75,3 +77,29 @@ def test_a_damaged_index_costs_one_compile(run, tmp_path):
     (index,) = tmp_path.glob("cache/**/*.nbi")
     index.write_bytes(index.read_bytes()[:40])
     assert (run(), run()) == (["compiling", "54321"], ["54321"])
+
+
+def test_damaged_machine_code_costs_one_compile(run, tmp_path):
+    (code,) = tmp_path.glob("cache/**/*.nbc")
+    content = code.read_bytes()
+    start = content.index(b"\x7fELF" if sys.platform == "linux" else b"total") + 16
+    code.write_bytes(content[:start] + bytes(1024) + content[start + 1024 :])
+    assert (run(), run()) == (["compiling", "54321"], ["54321"])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.runtime.nrt.rtsys",
+        "c = numba.core.caching.Cache; c.load_overload = lambda *a, f=c._load_overload: f(*a); "
+        "del c._load_overload",
+        "del numba.core.caching.NullCache",
+    ],
+)
+def test_without_one_of_numbas_internals_kernels_are_still_kept(run, tmp_path, change):
+    before = f"import numba; numba.njit(lambda: 0)(); {change}"
+    assert run(before)[-1] == "54321"
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("cache/**/*.nbc")}
+    assert run(before) == ["54321"]
+    assert len(kept) == 2
+    assert {path: path.stat().st_mtime_ns for path in tmp_path.glob("cache/**/*.nbc")} == kept

@@ -49,6 +49,7 @@ def test_a_terminal_gets_a_progress_bar(cat):
     assert b"placing cells" in shown
 
 
+@pytest.mark.slow
 def test_every_format_works_without_libcairo(cat):
     cat.with_name("cairocffi.py").write_text("raise OSError('no library called cairo')")
     assert run_cli("mosaic", cat, "-o", "cat.pdf", "--cells", 9).returncode == 0
@@ -61,6 +62,7 @@ def test_every_format_works_without_libcairo(cat):
     assert Image.open("dots-1-red.png").mode == "1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cat.pdf", "cat.eps", "cat.dxf"])
 def test_a_job_gives_the_same_bytes_each_time(cat, name):
     assert run_cli("mosaic", cat, "-o", name, "--cells", 9).returncode == 0

@@ -12,7 +12,7 @@ from PIL import Image
 import vecart
 from tests.support import run_cli
 from vecart.api import STYLES
-from vecart.base.files import write_new
+from vecart.base.files import write_set
 from vecart.base.progress import COMPILING
 from vecart.cli import main
 from vecart.cli.display import Countdown
@@ -32,7 +32,7 @@ def test_with_no_output_named_nothing_is_written_over(cat, capsys):
     out, err = capsys.readouterr()
     assert (out, "Wrote cat-mosaic-3.svg" in err) == ("", True)
     with pytest.raises(vecart.OutputError, match="has appeared"):
-        write_new("cat-mosaic.svg", b"late")
+        write_set({"cat-mosaic.svg": b"late"}, new=["cat-mosaic.svg"])
 
 
 def test_with_no_output_named_no_plate_is_written_over(cat):

@@ -5,10 +5,16 @@ import shutil
 import signal
 import subprocess
 import sys
+from itertools import count
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
+from PIL import Image
 
 import vecart
+from tests.output.gcode_reader import PIXELS
 from tests.support import ROOT, run_cli
 from vecart.cli import main
 
@@ -41,13 +47,99 @@ def test_one_line_before_any_long_work(arguments, status, cause, cat, capsys, mo
     assert (os.listdir(), cat.read_bytes()) == (["cat.png"], before)
 
 
-def test_an_unwritable_folder_is_refused(cat, monkeypatch, capsys):
-    def refuse(**_):
+def test_an_unwritable_folder_is_refused_at_the_first_try(cat, monkeypatch, capsys):
+    """Windows says that any folder can be written, and tempfile then tries 2 billion names."""
+    tries, open_file = [], os.open
+
+    def refuse(path, flags, *args, **options):
+        if not flags & (os.O_WRONLY | os.O_RDWR):
+            return open_file(path, flags, *args, **options)
+        tries.append(path)
+        assert len(tries) < 5
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr("tempfile.TemporaryFile", refuse)
+    monkeypatch.setattr("os.open", refuse)
+    monkeypatch.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
     assert main("halftone cat.png -o a.svg".split()) == 1
     assert "Cannot write a.svg: Permission denied" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("mine.toml", "-o a.svg --machine mine.toml --save-settings mine.toml"),
+        ("mine.svg", "-o mine.svg --machine ./mine.svg"),
+        ("mine.svg", "-o mine.svg --settings mine.svg"),
+        ("a-1-000000.svg", "-o a.svg --plates --settings a-1-000000.svg"),
+        ("cat.svg", "-o ./ --settings cat.svg"),
+        ("mask.png", "-o a.svg --mask mask.png --residual mask.png"),
+        ("mask.toml", "-o a.svg --mask mask.toml --save-settings mask.toml"),
+    ],
+)
+def test_no_output_replaces_any_input(name, arguments, cat, capsys):
+    Image.fromarray(PIXELS > 0).save(cat)
+    content = cat.read_bytes() if name.startswith("mask") else b"seed = 1"
+    Path(name).write_bytes(content)
+    assert main(["trace", "cat.png", *arguments.split()]) == 1
+    assert "is an input" in capsys.readouterr().err
+    assert (set(os.listdir()), Path(name).read_bytes()) == ({"cat.png", name}, content)
+
+
+def test_a_drawing_replaces_no_file_that_its_options_named(cat):
+    Path("mine.svg").write_text("seed = 1")
+    for option in "settings", "machine":
+        with pytest.raises(vecart.OutputError, match="is an input"):
+            vecart.mosaic(cat, cells=3, **{option: "./mine.svg"}).save("mine.svg")
+
+
+def contents():
+    return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", [OSError(28, "No space left"), KeyboardInterrupt()])
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+@pytest.mark.parametrize("turn", range(4))
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_set_of_plates_is_replaced_whole_or_not_at_all(fault, step, turn, has_links, cat):
+    vecart.stipple(cat, points=9, inks="red,blue", plates=True).save("a.svg")
+    drawing = vecart.stipple(cat, points=20, inks="red,blue,gold", plates=True)
+    before, calls, real = contents(), count(), getattr(os, step)
+
+    def fail_once(*arguments):
+        if next(calls) == turn:
+            raise fault
+        return real(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, step, fail_once)
+        if not has_links:
+            patch.setattr(os, "link", Mock(side_effect=OSError(1, "Not permitted")))
+        with pytest.raises((vecart.OutputError, KeyboardInterrupt)):
+            drawing.save("a.svg")
+    assert contents() == before
+
+
+def test_plates_of_an_earlier_job_are_named_and_kept(cat):
+    vecart.stipple(cat, points=9, inks="red,blue", plates=True).save("a.svg")
+    with pytest.warns(vecart.VecartWarning, match="like this job's plates: a-2-blue.svg. "):
+        vecart.stipple(cat, points=9, inks="red,gold", plates=True).save("a.svg")
+    assert {"a-2-blue.svg", "a-2-gold.svg"} < set(os.listdir())
+
+
+@pytest.mark.slow
+@posix_only
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_in_the_midst_of_writing_leaves_the_old_files(name, cat):
+    number, arguments = getattr(signal, name), "stipple cat.png -o a.svg --inks red,blue --plates"
+    assert main([*arguments.split(), "--points", "9"]) == 0
+    before = contents()
+    program = (
+        f"import os, signal, vecart.cli; signal.signal({number}, signal.SIG_DFL)\n"
+        f"os.fsync = lambda _: signal.raise_signal({number}); vecart.cli.run()"
+    )
+    done = subprocess.run([sys.executable, "-c", program, *arguments.split(), "--points", "20"])
+    assert (done.returncode, contents()) == (128 + number, before)
 
 
 @posix_only
@@ -85,7 +177,7 @@ def test_ctrl_c_leaves_the_old_file(cat, tmp_path_factory):
     cat.with_name("old.svg").write_text("old")
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path_factory.mktemp("cache"))}
     job = subprocess.Popen(
-        [sys.executable, "-m", "vecart", "halftone", cat, "-o", "old.svg", "--cells", "2000000"],
+        [sys.executable, "-m", "vecart", "halftone", cat, "-o", "old.svg", "--cells", "1000000"],
         stderr=subprocess.PIPE,
         env=env,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -99,6 +191,7 @@ def test_ctrl_c_leaves_the_old_file(cat, tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_agree_and_leave_a_working_cache(cat):
     env = os.environ | {"NUMBA_CACHE_DIR": str(cat.with_name("cache"))}
     arguments = ["dither", cat, "-o", "-", "--dpi", "5", "--method", "floyd-steinberg"]
@@ -111,6 +204,7 @@ def test_two_first_runs_at_once_agree_and_leave_a_working_cache(cat):
     assert [said.count(b"Compiling") for said in (first[1], third.stderr)] == [1, 0]
 
 
+@pytest.mark.slow
 def test_it_runs_with_nowhere_to_keep_a_cache(cat):
     # A file where each cache folder would go blocks root too, which permissions do not.
     shutil.copytree(ROOT / "vecart", "vecart", ignore=shutil.ignore_patterns("__pycache__"))

@@ -12,7 +12,14 @@ def test_rectangles_are_counted_before_they_are_made_and_cover_the_dots(shape, s
     dots = np.random.default_rng(0).random(shape) < share
     joints = np.pad(dots[:-1] & dots[1:], 1)
     long_joints = ndimage.binary_opening(joints, np.ones((1, 6), bool))
-    for paths, covered in ((rectangles_of(dots), dots), (cover_seams(dots), long_joints)):
+    # A joint lies below its row, and the padding has moved it by one.
+    for paths, covered, corner, size in (
+        (rectangles_of(dots), dots, (0, 0), (1, 1)),
+        (cover_seams(dots), long_joints, (-1, -0.75), (1, 1.5)),
+    ):
         count, boxes = len(paths), paths.moved((2, 3)).polygons(0)
         assert count == len(boxes) == len(paths.take(np.arange(count)))
-        assert shapely.area(boxes).sum() == 6 * covered.sum()
+        near = np.argwhere(covered)[:, ::-1] + corner
+        wanted = shapely.union_all(shapely.box(*(near * (2, 3)).T, *((near + size) * (2, 3)).T))
+        assert shapely.union_all(boxes).symmetric_difference(wanted).area == 0
+    assert shapely.area(rectangles_of(dots).polygons(0)).sum() == dots.sum()

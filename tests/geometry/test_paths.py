@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+import shapely
 
+import vecart
 from vecart.geometry.paths import NODE, THROUGH, Paths
 
 
@@ -12,3 +14,11 @@ def test_a_hole_that_flattens_to_nothing_leaves_the_other_holes():
     codes[[6, 8]] = THROUGH
     shape = Paths(np.array(outer + lens + hole), codes, np.arange(0, 16, 5), np.array([0, 3]))
     assert shape.polygons(0.01)[0].area == pytest.approx(81 - 4)
+
+
+def test_the_areas_of_curved_shapes_are_the_limit_of_their_polygons():
+    ring = np.clip(np.abs(np.hypot(*(np.mgrid[:60, :80] - 29.5) * [[[1]], [[1.3]]]) - 18) - 6, 0, 1)
+    for drawing in vecart.trace(ring), vecart.halftone(ring, cells=30, dot_shape="round"):
+        paths = drawing._document.layers[-1].paths
+        assert paths.codes.any()
+        assert paths.areas() == pytest.approx(shapely.area(paths.polygons(1e-6)), rel=1e-5)

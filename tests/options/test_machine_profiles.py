@@ -13,7 +13,7 @@ from tests.output.gcode_reader import (
     letter,
     run_gcode,
 )
-from tests.support import SAMPLES, run_cli
+from tests.support import ROOT, SAMPLES, rendered, run_cli
 from vecart.options.catalog import MACHINE_NAMES
 
 FORMATS = {"hp7475a": "hpgl", "hp7475a-a3": "hpgl", "axidraw": "svg", "cricut": "svg"}
@@ -137,3 +137,34 @@ def test_a_printed_profile_is_the_same_machine(tmp_path):
     assert all(name.encode() in run_cli("machines").stdout for name in ("marlin", "cricut"))
     path = profile(tmp_path, run_cli("machines", "marlin").stdout.decode())
     assert letter(machine=path).to_bytes("gcode") == letter(machine="marlin").to_bytes("gcode")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("style", ["trace", "mosaic", "dither", "halftone", "glass"])
+def test_a_cricut_gets_flat_colors_and_nothing_that_only_hides_seams(style):
+    ramp = np.tile(np.linspace(0, 0.6, 60), (40, 1))
+    ramp[:, :30] *= style == "trace"
+    own = {"dither": {"width": 12}, "halftone": {"cells": 2000}, "glass": {"lead": 0}}.get(
+        style, {}
+    )
+    usual, cut = (getattr(vecart, style)(ramp, machine=name, **own) for name in (None, "cricut"))
+    assert re.search(b"Gradient|backing", usual.to_bytes())
+    assert not re.search(b"Gradient|backing", cut.to_bytes())
+    assert rendered(cut, 1200, 800).mean() == pytest.approx(255 * ramp.mean(), abs=8)
+
+
+@needs_vpype
+def test_an_axidraw_pauses_before_each_pen_but_the_first(tmp_path):
+    drawing = vecart.trace(
+        SAMPLES / "lighthouse.png", machine="axidraw", pens="navy,red,gold", width=30
+    )
+    drawing.save(tmp_path / "a.svg")
+    labels = re.findall('label="([^"]*)"', (tmp_path / "a.svg").read_text())
+    assert labels == ["1 #000080", "!2 #ff0000", "!3 #ffd700"]
+    assert list(vpype.read_multilayer_svg(str(tmp_path / "a.svg"), 1).layers) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/machines/*/*.toml")), ids=lambda p: p.stem)
+def test_stored_profiles_open_whole(path):
+    drawing = vecart.trace(PIXELS, machine=path)
+    assert len(drawing.to_bytes(FORMATS.get(path.stem, "gcode"))) > 200

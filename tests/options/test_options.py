@@ -1,6 +1,7 @@
 import tomllib
 
 import numpy as np
+import pypdfium2
 import pytest
 import shapely
 
@@ -158,3 +159,41 @@ def test_a_relative_windows_path_is_found_on_any_system(tmp_path):
     (tmp_path / "new").mkdir()
     (tmp_path / "new/tab.png").touch()
     assert resolved(tmp_path, r'mask = "new\tab.png"')["mask"] == str(tmp_path / "new/tab.png")
+
+
+@pytest.mark.parametrize(
+    ("inks", "names"),
+    [
+        ("Red (warm)=#ff0000", ["Red (warm)"]),
+        ("1) Sea (=rgb(0, 90, 200),Red (warm)=hsl(0,100%,50%)", ["1) Sea (", "Red (warm)"]),
+        (
+            "Warm\nred=#ff0000,Bell\a=navy,No\xa0break=gold",
+            ["Warm red", "Bell\ufffd", "No\xa0break"],
+        ),
+    ],
+)
+def test_an_inks_name_reaches_the_files_and_the_saved_settings(inks, names, cat):
+    command = "stipple cat.png -o a.svg --points 9 --save-settings s.toml --inks"
+    assert main([*command.split(), inks]) == 0
+    drawing = vecart.stipple(cat, settings="s.toml")
+    assert [layer.name for layer in drawing.layers] == names
+    assert drawing.to_bytes() == cat.with_name("a.svg").read_bytes()
+    assert pypdfium2.PdfDocument(drawing.to_bytes("pdf"))[0].render().to_numpy().min() < 128
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a." * 1200 + "b = 1",
+        "a." * 400_000 + "b = 1",
+        f"[{'a.' * 1200}b]",
+        "cells = {" + "a." * 1200 + "b = 1}",
+        "cells = " + "[" * 400 + "]" * 400,
+        "cells = " + "[" * 4000 + "]" * 4000,
+    ],
+    ids=len,
+)
+def test_settings_that_are_nested_deeply_get_a_short_error(text, tmp_path):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(vecart.OptionError, match=r"^.{1,400}$"):
+        vecart.halftone(np.eye(4), settings=tmp_path / "s.toml")

@@ -43,6 +43,7 @@ def test_given_options_win_and_stored_defaults_do_not(tmp_path):
     assert (len(given.layers[-1]), given.settings["detail"]) == (12, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bleed", [0, 20])
 @pytest.mark.parametrize("style", [vecart.halftone, vecart.mosaic, vecart.stipple])
 def test_a_focus_gets_more_cells_and_keeps_its_tone(style, bleed):
@@ -70,6 +71,7 @@ def test_black_fur_on_a_bright_ground_keeps_its_features_and_stays_dark():
     assert seen.mean() < 70
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", [vecart.halftone, vecart.stipple])
 def test_a_panel_of_a_dull_picture_has_a_wider_range(style):
     def spread(auto):

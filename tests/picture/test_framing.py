@@ -62,6 +62,7 @@ def test_a_mask_file_keeps_what_is_white_or_opaque(mode, tmp_path):
         vecart.mosaic(photo(), cells=2, mask=tmp_path / "m.png").save(tmp_path / "m.png")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("style", "margin"), [(vecart.halftone, 0), (vecart.poster, 5)])
 def test_a_round_panel_has_a_round_outline_and_keeps_the_promises(style, margin):
     sizes = {"min_web": 1.5, "min_hole": 1, "kerf": 0.2}

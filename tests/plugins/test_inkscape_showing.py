@@ -14,6 +14,8 @@ from tests.plugins.test_plugins import BOX, SVG, embedded, install, without_pict
 from tests.support import needs, rasterized
 from vecart.cli import main
 
+pytestmark = pytest.mark.slow
+
 BLACK = embedded(np.zeros((20, 30), np.uint8))
 
 

@@ -81,6 +81,7 @@ def without_pictures(root):
     return rasterized(ElementTree.tostring(root, "unicode"), 400, 400)
 
 
+@pytest.mark.slow
 @needs("inkscape")
 @needs("xvfb-run")
 @pytest.mark.parametrize(
@@ -104,6 +105,7 @@ def test_the_groups_lie_exactly_over_the_picture(inkscape, link, attributes):
     assert (np.abs(without_pictures(root) - picture.astype(int)).max(2) > 128).mean() < 2e-4
 
 
+@pytest.mark.slow
 @needs("inkscape")
 @needs("xvfb-run")
 @pytest.mark.parametrize("style", [name for name in STYLES if name != "trace"])
@@ -121,6 +123,7 @@ def test_every_dialog_runs_with_its_defaults(inkscape, style):
         assert (lead.get("stroke-width"), lead.get("transform")[:10]) == ("0.57", "matrix(0.5")
 
 
+@pytest.mark.slow
 @needs("inkscape")
 @pytest.mark.parametrize(
     ("body", "cause"),

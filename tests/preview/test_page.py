@@ -14,7 +14,7 @@ from tests.support import encoded, needs
 from vecart.api import STYLES
 from vecart.cli import main
 
-pytestmark = [needs("chromium"), needs("chromedriver")]
+pytestmark = [needs("chromium"), needs("chromedriver"), pytest.mark.slow]
 RED, GREEN, BLUE, YELLOW = (220, 30, 30), (30, 180, 30), (30, 30, 220), (230, 220, 30)
 QUARTERS = np.uint8([[RED, GREEN], [BLUE, YELLOW]]).repeat(20, 0).repeat(30, 1)
 

@@ -77,6 +77,7 @@ def test_the_command_and_the_settings_give_the_downloaded_file(cat, style, forma
     assert Path(f"again.{format}").read_bytes() == Path(command[3]).read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 def test_a_draft_looks_like_the_drawing(style):
     page = Page(encoded(photo(mode="RGB", width=300)))
@@ -294,3 +295,22 @@ def test_the_command_serves_its_picture_and_settings(cat, capsys):
     assert (opened["settings"]["style"], opened["settings"]["options"]["lead"]) == ("glass", 2)
     assert main(["preview", "--no-browser", "--settings", "lost.toml"]) == 2
     assert "lost.toml" in capsys.readouterr().err
+
+
+def test_the_pages_files_have_their_types_whatever_the_system_says(monkeypatch):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_, **__: ("text/plain", None))
+    client, folder = create_app().test_client(), ROOT / "vecart/preview/static"
+    types = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
+    types |= {".webp": "image/webp", ".jpg": "image/jpeg", ".md": "text/plain"}
+    for path in folder.rglob("*.*"):
+        with client.get(f"/static/{path.relative_to(folder).as_posix()}") as response:
+            assert response.mimetype == types[path.suffix]
+    with client.get("/") as response:
+        assert response.mimetype == "text/html"
+
+
+def test_settings_with_the_original_width_open_with_a_note():
+    client, text = create_app().test_client(), 'style = "halftone"\nwidth = "original"\nauto = true'
+    stored = client.post("/settings", data=text).json
+    assert stored["options"] == {"auto": True}
+    assert "width" in stored["notes"][0]

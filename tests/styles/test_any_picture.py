@@ -1,6 +1,7 @@
 """Every style gives a valid drawing, whatever the picture."""
 
 import io
+from contextlib import nullcontext
 
 import ezdxf
 import numpy as np
@@ -14,7 +15,7 @@ from hypothesis.extra.numpy import arrays
 from PIL import Image
 
 import vecart
-from tests.support import art, assert_tiles, encoded, photo, rasterized, rendered
+from tests.support import FEW, art, assert_tiles, encoded, photo, rasterized, rendered
 from vecart.api import STYLES
 from vecart.options.formats import FORMATS
 from vecart.picture.reading import read_picture
@@ -27,13 +28,6 @@ DEGENERATE = {
     "black": np.zeros((9, 9, 3)),
     "clear": np.zeros((9, 9, 4)),
     "tiny": photo(mode="RGB", width=6),
-}
-# Other people's readers take seconds over the usual thousands of shapes.
-FEW = {
-    "halftone": {"cells": 200},
-    "mosaic": {"cells": 200},
-    "stipple": {"points": 200},
-    "lines": {"lines": 20},
 }
 pictures = arrays(np.uint8, st.tuples(st.integers(1, 12), st.integers(1, 12), st.integers(1, 4)))
 cell_options = st.fixed_dictionaries(
@@ -54,10 +48,15 @@ def assert_valid(drawing):
     assert b"nan" not in drawing.to_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("name", DEGENERATE)
 def test_degenerate_pictures(style, name):
-    drawing = STYLES[style](DEGENERATE[name], **{"dpi": 30} if style == "dither" else {})
+    has_white = style in ("mosaic", "glass", "trace", "poster")
+    is_empty = name == "clear" or (name == "white" and not has_white)
+    with pytest.warns(vecart.VecartWarning, match="is blank") if is_empty else nullcontext():
+        drawing = STYLES[style](DEGENERATE[name], **{"dpi": 30} if style == "dither" else {})
+    assert (drawing.shape_count == 0) == is_empty
     assert_valid(drawing)
     tone = rendered(drawing, 300, 300).mean()
     blank = name == "clear" or (name == "white" and style != "glass")
@@ -76,6 +75,7 @@ IS_READABLE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::vecart.VecartWarning")
 @pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize("target", ["print", "plotter", "laser"])
@@ -95,6 +95,8 @@ def test_every_style_target_and_format(style, target, name):
             assert IS_READABLE[format](drawing.to_bytes(format)), format
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Nothing was drawn, since the picture is blank")
 @given(pictures, cell_options)
 def test_a_halftone_keeps_the_tone_of_any_picture(pixels, options):
     drawing = vecart.halftone(pixels, **options)
@@ -107,6 +109,7 @@ def test_a_halftone_keeps_the_tone_of_any_picture(pixels, options):
         )
 
 
+@pytest.mark.filterwarnings("ignore:Nothing was drawn, since the picture is blank")
 @given(pictures, cell_options)
 def test_a_mosaic_tiles_any_picture(pixels, options):
     drawing = vecart.mosaic(pixels, **options)
@@ -127,7 +130,7 @@ def test_a_corrupted_file_is_read_or_refused(format, data):
     assert outcome
 
 
-@pytest.mark.filterwarnings("ignore:Translucent squares")
+@pytest.mark.filterwarnings("ignore:Translucent squares", "ignore:.*the picture is blank")
 @given(pictures, st.sampled_from([1, 5]), st.sampled_from(["stacked", "cutout"]))
 def test_any_picture_can_be_traced(pixels, zoom, layout):
     drawing = vecart.trace(pixels.repeat(zoom, 0).repeat(zoom, 1), layout=layout)

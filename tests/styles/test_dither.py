@@ -76,6 +76,7 @@ def test_too_fine_a_grid_is_refused():
         vecart.dither(photo(), width="1m", dpi=600)
 
 
+@pytest.mark.slow
 def test_dark_dots_keep_their_tone_when_a_screen_reduces_them():
     drawing = vecart.dither(np.full((9, 9), 0.2), method="floyd-steinberg")
     assert rendered(drawing, 870, 870).mean() == pytest.approx(51, abs=6)
@@ -129,3 +130,24 @@ def test_a_search_in_strips_is_as_good_where_they_meet(monkeypatch):
     assert not np.array_equal(strips, whole)
     assert strips.mean() == pytest.approx(whole.mean(), rel=0.02)
     assert strips[joins].mean() == pytest.approx(whole[joins].mean(), rel=0.07)
+
+
+@pytest.mark.parametrize("width", [20, 45])
+def test_no_seam_shows_between_rows(width):
+    drawing = vecart.dither(photo(width=256), width=width)
+    dots = ~np.asarray(bitmap(drawing))
+    nearest = ((np.arange(1333) + 0.5) * len(dots) / 1333).astype(int)
+    inside = ndimage.binary_erosion(dots[nearest][:, nearest], np.ones((3, 3)))
+    assert drawing.to_bytes().count(b"<path") > 2
+    assert rendered(drawing, 1333, 1333)[inside].max() == 0
+
+
+def test_atkinson_passes_an_eighth_to_each_of_six_neighbors():
+    gray = photo(width=40)
+    values = np.pad(gray / 255, ((0, 2), (1, 2)))
+    white = np.zeros(gray.shape, bool)
+    for y, x in np.ndindex(gray.shape):
+        white[y, x] = values[y, x + 1] >= 0.5
+        for down, right in (0, 1), (0, 2), (1, -1), (1, 0), (1, 1), (2, 0):
+            values[y + down, x + 1 + right] += (values[y, x + 1] - white[y, x]) / 8
+    assert np.array_equal(bitmap(dithered(gray, method="atkinson")), white)

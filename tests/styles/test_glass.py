@@ -7,6 +7,7 @@ import vecart
 from tests.support import assert_tiles, photo, rendered, seam_share
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["weighted", "weighted-classic", "fit", "regions"])
 def test_glass_has_each_lead_once_no_slivers_and_few_sheets(method):
     drawing = vecart.glass(
@@ -30,6 +31,7 @@ def widths(pieces):
     return 2 * shapely.length(shapely.maximum_inscribed_circle(pieces, 0.01))
 
 
+@pytest.mark.slow
 def test_a_window_leads_the_outline_and_keeps_eyes_too_narrow_to_cut():
     face = Image.new("RGB", (400, 400), "#4070c0")
     pen = ImageDraw.Draw(face)

@@ -15,6 +15,7 @@ def inked_share(drawing):
     return shapely.area(art(drawing)).sum() / (drawing.width * drawing.height)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("detail", [0, 1])
 def test_tone_is_kept_and_dots_never_overlap(method, detail):
@@ -24,6 +25,7 @@ def test_tone_is_kept_and_dots_never_overlap(method, detail):
     assert_tiles(art(drawing), 200**2 * (1 - gray.mean() / 255), slack=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_mosaic_tiles_the_picture_without_seams(method):
     drawing = vecart.mosaic(photo(mode="RGB"), cells=400, method=method)
@@ -79,6 +81,7 @@ def test_transparent_areas_stay_empty_and_tint_nothing(style):
     assert set(drawing.layers[-1].colors) == {color}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fit", "ecvt"])
 def test_one_seed_gives_the_same_bytes_on_any_number_of_threads(method):
     def svg(threads, seed):
@@ -100,6 +103,7 @@ def test_styles_and_drawings_can_be_pickled_and_progress_is_reported():
     assert 0.9 < placing[-1] <= 1
 
 
+@pytest.mark.slow
 def test_regions_keep_the_tone_of_a_drawing_on_gray_paper():
     pixels = np.asarray(Image.open(SAMPLES / "sketch.jpg").convert("L").reduce(3))
     drawing = vecart.mosaic(pixels, method="regions", cells=60)

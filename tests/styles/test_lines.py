@@ -1,9 +1,11 @@
+import io
 from itertools import pairwise
 
 import numpy as np
 import pytest
 import shapely
 import svgelements
+from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 import vecart
@@ -27,6 +29,7 @@ def headings(strokes):
     return (points[1:] - steps / 2)[within], (steps[within] / abs(steps[within])) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_swelling_lines_keep_the_tone_in_sound_curves(pattern):
     drawing = vecart.lines(FACE, pattern=pattern, lines=40)
@@ -76,6 +79,7 @@ def test_flow_follows_an_outline():
     assert (directions[near] / (1j * places[near] / abs(places[near])) ** 2).real.mean() > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_inks_cross_and_mix_to_the_color(pattern):
     color = np.full((32, 32, 3), [90, 140, 200], np.uint8)
@@ -84,6 +88,7 @@ def test_inks_cross_and_mix_to_the_color(pattern):
     assert rendered(drawing, 96, 96, fine=4).mean((0, 1)) == pytest.approx([90, 140, 200], abs=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_a_pen_keeps_the_tone_with_few_lifts(pattern):
     gray = np.minimum(FACE, 205)
@@ -108,6 +113,7 @@ def test_a_spiral_says_when_it_cannot_be_light_enough():
         vecart.lines(GRAY + 0.3, pattern="spiral", lines=20, width=40, for_="plotter")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", PATTERNS)
 @pytest.mark.parametrize("sizes", [{}, {"min_web": 2, "min_hole": 1, "kerf": 0.3}], ids=str)
 def test_slots_keep_the_lasers_promises(pattern, sizes):
@@ -125,6 +131,7 @@ def test_bridges_are_staggered_and_as_wide_as_asked():
     assert np.sort(left[rows == 5])[1:] - ends[3] == pytest.approx(3, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["plotter", "laser"])
 def test_lines_too_close_for_the_tool_are_refused_with_a_count_that_works(target):
     with pytest.raises(vecart.OptionError, match=r"at most \d+ lines") as refusal:
@@ -138,3 +145,23 @@ def test_a_mask_cuts_the_lines_cleanly(pattern):
     drawing = vecart.lines(GRAY * 0, pattern=pattern, lines=24, width=100, mask="circle")
     disc = shapely.Point(50, 50).buffer(50)
     assert shapely.union_all(art(drawing)).symmetric_difference(disc).area < 0.01 * disc.area
+
+
+@pytest.mark.filterwarnings("ignore:A spiral never lifts")
+@pytest.mark.parametrize("pattern", ["spiral", "straight", "flow"])
+@pytest.mark.parametrize("count", [12, 40])
+def test_a_pen_stays_within_the_mask(pattern, count):
+    options = {"pattern": pattern, "lines": count, "mask": "circle", "width": 100, "margin": 10}
+    lines = art(vecart.lines(np.full((9, 9), 0.2), for_="plotter", **options))
+    assert np.hypot(*(shapely.get_coordinates(lines) - 60).T).max() == pytest.approx(49.9, abs=0.25)
+    assert len(lines) == 1 or pattern != "spiral"
+
+
+@pytest.mark.parametrize("pen", [0.2, 0.5])
+def test_the_png_of_plotted_waves_has_the_ink_that_the_pen_lays(pen):
+    ramp = np.tile(np.linspace(0.2, 0.8, 40), (40, 1))
+    options = {"pattern": "straight", "width": 40, "pen": pen, "dpi": 200}
+    drawing = vecart.lines(ramp, for_="plotter", **options)
+    ink = shapely.union_all(shapely.buffer(art(drawing), pen / 2)).area / 40**2
+    seen = np.asarray(Image.open(io.BytesIO(drawing.to_bytes("png"))).convert("L"))
+    assert seen.mean() == pytest.approx(255 * (1 - ink), abs=2)

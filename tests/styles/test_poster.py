@@ -11,6 +11,7 @@ def test_flat_areas_turn_white_at_the_papers_gray(gray, drawn):
     assert (rendered(vecart.poster(np.full((8, 8), gray, np.uint8)), 9, 9) == drawn).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "layers"),
     [({}, 2), ({"levels": 3}, 3), ({"levels": 5}, 5), ({"colors": 6}, 6)],
@@ -34,6 +35,7 @@ def test_specks_are_removed_and_the_rest_tiles():
     assert shapely.area(pieces).min() > 0.8 * 4**2
 
 
+@pytest.mark.slow
 def test_the_look_survives_exposure_and_resolution():
     gray = photo(width=512) / 255
     usual = rendered(vecart.poster(gray), 256, 256)
@@ -56,3 +58,9 @@ def test_the_pure_eigenvector_filter_draws_the_same_picture_with_other_details()
         for name in ("evf", "evf-pure")
     )
     assert 0.002 < np.mean(kept != pure) < 0.05
+
+
+def test_a_paper_that_is_left_clear_gets_a_warning():
+    with pytest.warns(vecart.VecartWarning, match="paper is not drawn"):
+        drawing = vecart.poster(photo(), paper="gold", background="clear", brush=4)
+    assert [layer.name for layer in drawing.layers] == ["1 #000000"]

@@ -7,6 +7,7 @@ import shapely
 
 import vecart
 from tests.support import art, photo, psnr, rendered
+from tests.sweep.readers import read_svg
 from vecart.errors import OptionError, VecartWarning
 from vecart.geometry.partition import Partition
 from vecart.geometry.round_dots import make_round_dots, punch_round_holes
@@ -73,6 +74,7 @@ def test_a_yielding_grid_shows_the_picture_better_than_a_rigid_one():
     assert seen("fit") > seen("cvt") + 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", ["none", "square", "hex"])
 @pytest.mark.parametrize("level", [3, 30, 128, 240])
 def test_round_dots_keep_tone(grid, level):
@@ -97,6 +99,7 @@ def test_dots_and_holes_have_their_area_in_cells_of_any_shape(share):
         assert shapely.covers(shapely.buffer(cells.polygons, 1e-3), shapes).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["cell", "round"])
 @pytest.mark.parametrize("grid", ["none", "square", "hex"])
 def test_gathered_paper_survives_the_spread_of_ink(grid, shape):
@@ -164,3 +167,14 @@ def test_an_option_that_cannot_work_warns(options, words):
 def test_an_impossible_screen_is_refused(options, words):
     with pytest.raises(OptionError, match=words):
         vecart.halftone(flat(99), width="500mm", **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("grid", ["hex", "square"])
+@pytest.mark.parametrize("level", [15, 60, 128])
+def test_the_written_round_dots_have_the_tone_to_under_half_a_level(grid, level):
+    """By area, since a renderer that draws chords for arcs makes small dots lighter."""
+    drawing = vecart.halftone(flat(level), cells=600, grid=grid, dot_shape="round", width=110)
+    size, layers = read_svg(drawing.to_bytes())
+    ink = sum(shapely.Polygon(ring).area for ring in layers[-1].lines) / np.prod(size)
+    assert 255 * (1 - ink) == pytest.approx(level, abs=0.4)

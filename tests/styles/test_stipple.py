@@ -6,6 +6,7 @@ import vecart
 from tests.support import art, photo, tone_error
 
 
+@pytest.mark.slow
 def test_stipples_have_their_size_count_and_tone():
     gray = photo(width=256)
     discs = art(vecart.stipple(gray, points=500, dot="2mm"))

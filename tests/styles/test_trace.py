@@ -141,6 +141,7 @@ def test_stacked_and_cutout_show_the_same_and_only_cutout_tiles():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tv", "descent", "rof", "none"])
 def test_jpeg_leaves_no_specks(method):
     shapes = f'{PAPER}{DISC}<path d="M10 80h80v12H10z" fill="#124"/>'
@@ -158,6 +159,7 @@ def test_hard_edges_come_out_smooth():
     assert np.abs(np.hypot(*rim.T) - 35).max() < 0.2
 
 
+@pytest.mark.slow
 def test_colors_and_palette_override_and_tolerance_trades_nodes():
     source = SAMPLES / "lighthouse.png"
     assert len(colors_of(vecart.trace(source, colors=3))) == 3
@@ -179,6 +181,7 @@ def test_the_background_can_be_dropped(background, radius):
     assert area == pytest.approx(np.pi * (30.4**2 - radius**2), rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_photograph_becomes_a_poster():
     pixels = photo(mode="RGB", width=200)
     drawing = vecart.trace(pixels, gradients=False)
@@ -186,6 +189,7 @@ def test_a_photograph_becomes_a_poster():
     assert psnr(pixels, rendered(drawing, 200, 200)) > 21
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["print", "laser"])
 def test_the_run_says_which_kind_it_chose(cat, capsys, target):
     command = ["trace", str(SAMPLES / "lighthouse.png"), "-o", "a.svg", "--json", "--for", target]

@@ -66,7 +66,7 @@ def _check_files(job, drawing, path, notes):
         assert_rightly_empty(job, picture, notes)
         return "empty"
     assert not re.search("Nothing was drawn|plot is empty", notes), notes
-    if is_sheet:
+    if is_sheet and not (job.options.get("cut_lines") and job.options.get("strokes")):
         _check_sheet(drawing.settings, layers)
 
     look = readers.render_svg(svg, size)

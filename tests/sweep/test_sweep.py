@@ -1,5 +1,7 @@
 """A slice of the sweep: each style for each target. `python -m tests.sweep` runs more."""
 
+import pytest
+
 from tests.support import needs
 from tests.sweep.checks import MOST_UNDRAWN, check_job
 from tests.sweep.jobs import draw_job
@@ -8,10 +10,12 @@ from vecart.api import STYLES
 from vecart.options.formats import FORMATS
 from vecart.options.option import options_of
 
-# The last two have a speck in a DXF, and a cut that a restored arc would cross.
-SLICE = [*range(3 * len(STYLES)), 48, 644]
+# The last have a speck in a DXF, crowded holes, a long ring that rounding would cross, a stencil of
+# paper alone, a cut that a restored arc would cross, and waves with short handles.
+SLICE = [*range(3 * len(STYLES)), 48, 286, 312, 524, 644, 903]
 
 
+@pytest.mark.slow
 @needs("gs")
 @needs("hp2xx")
 def test_a_slice_of_the_sweep(tmp_path_factory):

@@ -19,6 +19,8 @@ WARNS_OF_TONE = "shadows will fill in|lightest tone|keep gaps of only|will come 
 MOST_BIAS, MOST_ERROR = {"print": 8, "plotter": 16, "laser": 8}, 24
 # The gap between a picture's darker and lighter half, from which a drawing must show one too.
 PLAIN_CONTRAST = 50
+# The share of that gap which must show. A small sheet is mostly web, and small glass mostly lead.
+LEAST_SHOWN = {"print": 0.12, "plotter": 0.12, "laser": 0.03}
 
 
 def _blocks(image, count):
@@ -48,14 +50,27 @@ def assert_tone(job, look, picture, notes):
     if job.style == "poster":
         # A mid-tone takes its side from its surroundings.
         is_seen &= np.abs(_blocks(wanted, 8) - 128) > 64
-    found, wanted = _blocks(look, 8)[is_seen], _blocks(wanted, 8)[is_seen]
+    found, wanted = _blocks(look, 8)[is_seen], _within_colors(job, _blocks(wanted, 8)[is_seen])
     is_dark = wanted < wanted.sum() / max(len(wanted), 1)
     if min(is_dark.sum(), (~is_dark).sum()) >= 6:
         gap, shown = (tones[~is_dark].mean() - tones[is_dark].mean() for tones in (wanted, found))
-        least = -0.1 * gap if SETS_COLORS & set(job.options) else 0
-        assert gap < PLAIN_CONTRAST or shown > least, (
+        assert gap < PLAIN_CONTRAST or shown > LEAST_SHOWN[job.target] * gap, (
             f"a contrast of {gap:.0f} shows as {shown:.0f}"
         )
+
+
+def _within_colors(job, tones):
+    """What the job's own colors can show. Pens and a palette clip tones, and inks compress them."""
+    given = job.options.get
+    paper = luma_of(given("paper", "white"))
+    for name in ("inks", "palette", "pens") if job.target != "laser" else ("palette",):
+        if given(name, "cmyk") != "cmyk" and (name != "pens" or job.target == "plotter"):
+            lumas = [*map(luma_of, given(name).split(",")), *[paper] * (name != "palette")]
+            low, high = min(lumas), max(lumas)
+            tones = low + tones * (high - low) / 255 if name == "inks" else tones.clip(low, high)
+    if job.target != "laser" and not given("inks") and job.style not in ("mosaic", "poster"):
+        tones = tones * paper / 255
+    return tones
 
 
 def _keeps_tone(job):

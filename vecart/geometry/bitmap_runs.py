@@ -11,6 +11,8 @@ from vecart.geometry.paths import Paths
 
 # Dots. Chosen: a seam shorter than this is lost among the dots around it.
 _LEAST_SEAM = 6
+# Dots to each side of a seam. Chosen: over a half, so that covers overlap and have no seams either.
+_COVER_REACH = 0.75
 # Five for each rectangle. Chosen: as many as fit an SVG's path, where numbers are long.
 POINTS_PER_PATH = 7500
 _NO_BOXES, _NO_JOINTS = np.empty((0, 4), np.int32), np.empty((0, 0), bool)
@@ -22,13 +24,15 @@ class _Rectangles(Paths):
     """A bitmap's rectangles, which can be counted and moved before they are made.
 
     They take some 50 times the bitmap's memory, and a PNG or an engraving never asks for them.
+    Each runs on below its last row by `lap` dots.
     """
 
     _dots: Bools
+    _lap: float
     _moves: tuple[_Move, ...]
 
-    def __init__(self, dots: Bools, moves: tuple[_Move, ...] = ()) -> None:
-        self._dots, self._moves = dots, moves
+    def __init__(self, dots: Bools, lap: float = 0.0, moves: tuple[_Move, ...] = ()) -> None:
+        self._dots, self._lap, self._moves = dots, lap, moves
 
     def __getattr__(self, name: str) -> Any:
         if name not in Paths.__dataclass_fields__:
@@ -41,7 +45,7 @@ class _Rectangles(Paths):
     def moved(self, scale: tuple[float, float], shift: tuple[float, float] = (0, 0)) -> Any:
         if "_made" in vars(self):
             return self._made.moved(scale, shift)
-        return _Rectangles(self._dots, (*self._moves, (scale, shift)))
+        return _Rectangles(self._dots, self._lap, (*self._moves, (scale, shift)))
 
     def take(self, chosen: Ints) -> Any:
         return self._made.take(chosen)
@@ -57,6 +61,7 @@ class _Rectangles(Paths):
         corners = np.empty((5 * len(boxes), 2))
         for k, sides in enumerate(((0, 1), (2, 1), (2, 3), (0, 3), (0, 1))):
             corners[k::5] = boxes[:, sides]
+            corners[k::5, 1] += self._lap * (sides[1] == 3)
         for scale, shift in self._moves:
             corners *= scale
             corners += shift
@@ -78,8 +83,8 @@ def cover_seams(dots: Bools) -> Paths:
     """Rectangles over the level seams between those of `rectangles_of`.
 
     A renderer shows a seam between two paths as a pale stripe. All between paths of the usual size
-    are covered, and any long one, since a very large file has shorter paths. Each cover runs from
-    the middle of the row above a seam to the middle of the row below it, so it adds no ink.
+    are covered, and any long one, since a very large file has shorter paths. Each cover ends
+    within the rows above and below its seam, so it adds no ink.
     """
     # A morphological opening: where a long joint can start, and then all that it covers.
     width = max(dots.shape[1] - _LEAST_SEAM + 1, 0)
@@ -91,7 +96,7 @@ def cover_seams(dots: Bools) -> Paths:
     for shift in range(_LEAST_SEAM):
         long_joints[:, shift : shift + width] |= starts
     _stack_runs(np.ascontiguousarray(dots), _NO_BOXES, long_joints)
-    return rectangles_of(long_joints).moved((1, 1), (0, 0.5))
+    return _Rectangles(long_joints, 2 * _COVER_REACH - 1).moved((1, 1), (0, 1 - _COVER_REACH))
 
 
 @kernel

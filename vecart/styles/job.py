@@ -154,6 +154,9 @@ class Job:
         if self.picture.is_blank and not clear:
             # A machine's own stage says so.
             return [f"Nothing was drawn, since {_BLANK}."] * (self.machine.target == "print")
+        # A laser that opens the light parts cuts where no ink lies.
+        if self.machine.target == "laser" and self.machine.holes == "light":
+            return []
         return [f"Nothing was drawn, since {_WHY_EMPTY.get(self._style, _TOO_PALE)}."]
 
     def allows_gradients(self, layout: str) -> bool:

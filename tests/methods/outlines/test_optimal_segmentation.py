@@ -59,6 +59,7 @@ def least_cost_by_brute_force(cost, breaks):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [0.03, 0.1, 0.3])
 @pytest.mark.parametrize("forbidden", [[], [2, 5, 6, 9]])
 def test_no_way_of_cutting_a_polyline_is_cheaper(tolerance, forbidden):

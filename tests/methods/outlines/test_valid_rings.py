@@ -56,6 +56,7 @@ def random_picture(seed):
     return flat[::2, ::2] if seed % 4 == 2 else np.uint8(flat.reshape(30, 2, 40, 2, 3).mean((1, 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Flat colors fit")
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ def coverages(drawing):
     return {layer.name: shapely.area(layer.to_shapely()).sum() / page for layer in inks}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["astronaut", "chelsea", "coffee"])
 def test_cmyk_looks_like_the_photograph(name):
     pixels = photo(name, "RGB", 512)
@@ -42,6 +43,7 @@ def test_cmyk_looks_like_the_photograph(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("black", [None, 0.5, 0])
 def test_a_gray_ramp_stays_neutral(black):
     drawing = vecart.halftone(RAMP, inks="cmyk", cells=3000, black=black)
@@ -162,6 +164,7 @@ def test_tone_too_light_for_the_least_dot_goes_to_its_neighbors():
     assert seen == pytest.approx(blocks(255 * (0.8 + RAMP / 5), 32), abs=2.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("style", "own"), [(vecart.halftone, {"cells": 570}), (vecart.stipple, {})]
 )

@@ -27,6 +27,7 @@ def lighthouse(width):
     return np.asarray(Image.fromarray(rasterized(LIGHTHOUSE, 4 * width, 4 * width)).reduce(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quality", [60, 80])
 @pytest.mark.parametrize(
     ("ink", "ground"), [("#1d2b46", "#ffffff"), ("#000000", "#ffd400"), ("#ffffff", "#c2185b")]
@@ -42,6 +43,7 @@ def test_a_jpeg_word_mark_has_its_two_colors(ink, ground, quality):
     assert psnr(page.reduce(4), rendered(drawing, *page.reduce(4).size)) > 29
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [56, 200])
 def test_many_flat_colors_are_all_kept(count):
     levels = np.array(list(np.ndindex(6, 6, 6)))[np.random.default_rng(count).permutation(216)]
@@ -62,6 +64,7 @@ def test_the_blur_is_measured(sigma):
     assert measure_damage(image, 0.0).blur == pytest.approx(sigma, abs=0.1)
 
 
+@pytest.mark.slow
 def test_deblurring_beats_none_on_a_blurred_noisy_scan():
     scan = gaussian_filter(lighthouse(256).astype(float), (0.7, 0.7, 0))
     scan = np.uint8(np.clip(scan + np.random.default_rng(0).normal(0, 3, scan.shape), 0, 255))
@@ -94,6 +97,7 @@ def test_small_dim_text_is_whole_and_gray(fringed):
     assert shares.mean() > 0.7
 
 
+@pytest.mark.slow
 def test_the_lines_over_a_tinted_map_stay_lines():
     y, x = np.mgrid[:480, :480]
     tints = np.dstack([170 + x // 8, 160 + y // 8, 220 - x // 7]).astype(float)
@@ -103,9 +107,10 @@ def test_the_lines_over_a_tinted_map_stay_lines():
     picture = np.uint8(tints.reshape(160, 3, 160, 3, 3).mean((1, 3)) + grain)
     drawn = rendered(vecart.trace(picture, kind="photo"), 480, 480).mean(2)
     assert (drawn[lines] < 140).mean() > 0.9
-    assert (drawn[gaussian_filter(lines * 1.0, 2) < 0.01] > 150).all()
+    assert (drawn[gaussian_filter(lines * 1.0, 1.5) < 0.01] > 150).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["astronaut", "camera", "chelsea", "coffee"])
 def test_a_photograph_is_known_and_says_so_if_forced_to_be_art(name):
     pixels = photo(name, "RGB", 160)

@@ -121,6 +121,7 @@ def test_clear_cells_stay_clear():
         vecart.trace(enlarged(picture, 8))
 
 
+@pytest.mark.slow
 def test_250_colors_are_kept_and_more_are_merged_with_a_note():
     cells = np.random.default_rng(0).integers(256, size=(11, 25, 3)).astype("u1")
     assert error(vecart.trace(cells[:10], kind="pixels"), cells[:10]) == 0

@@ -67,6 +67,7 @@ def count_gradients(drawing):
     return len(re.findall(rb"<(?:linear|radial)Gradient", drawing.to_bytes()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ARTWORK)
 def test_shading_comes_back_on_any_ground_in_few_layers(name):
     drawing = vecart.trace(icon(name))
@@ -99,6 +100,7 @@ def test_a_jpeg_of_a_gradient_has_no_bands(mode):
     assert np.abs(rendered(drawing, 256, 256) - np.asarray(picture.convert("RGB"))).mean() < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -116,6 +118,7 @@ def test_jobs_that_need_flat_colors_get_them(options):
     assert not re.search(rb"Gradient|opacity", drawing.to_bytes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quality", [None, 70])
 def test_flat_art_stays_as_it_is(quality):
     picture = rasterized((SAMPLES / "lighthouse.svg").read_text(), 200, 200)

@@ -14,6 +14,7 @@ from tests.output.laser.promises import assert_holds, rings_of
 from tests.support import SAMPLES, art, photo
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     st.sampled_from(["fit", "weighted", "regions", "poster", "trace", "stipple"]),
@@ -43,6 +44,7 @@ def test_every_sheet_is_cut_and_keeps_the_promises(kind, seed, scale, sizes, hol
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("style", "name"), [(vecart.poster, "astronaut"), (vecart.trace, "lighthouse")]
 )
@@ -53,10 +55,12 @@ def test_real_stencils_hold_and_keep_their_picture(style, name):
     assert 0.25 < shapely.area(rings_of(drawing)[:-1]).sum() / 200**2 < 0.6
 
 
+@pytest.mark.slow
 def test_regions_of_a_photo_make_a_panel():
     assert_holds(vecart.halftone(photo("camera"), for_="laser", method="regions", width=90))
 
 
+@pytest.mark.slow
 def test_a_blank_surround_gets_no_holes():
     drawing = vecart.halftone(SAMPLES / "lighthouse.png", for_="laser", page="a4")
     centers = shapely.centroid(rings_of(drawing)[:-1])
@@ -65,6 +69,7 @@ def test_a_blank_surround_gets_no_holes():
     assert -2 < reach - 190 * 120 / 256 < 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("holes", ["dark", "light"])
 def test_the_whole_tone_range_is_kept(holes):
     steps = np.tile(np.linspace(0, 1, 6).repeat(20), (60, 1))
@@ -89,6 +94,7 @@ def test_too_many_cells_are_refused_with_a_count_that_works():
     assert drawing.shape_count > most / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("style", "options"),
     [
@@ -117,3 +123,17 @@ def test_dither_engraves():
     (layer,) = vecart.dither(np.full((4, 4), 0.75), for_="laser", width=20, dpi=254).layers
     assert (layer.name, layer.colors[0]) == ("1 engrave", "#000000")
     assert shapely.length(layer.to_shapely()).sum() * 0.1 == pytest.approx(100, rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_report_has_no_web_that_the_check_took_for_a_corner():
+    drawing = vecart.poster(SAMPLES / "camera.png", for_="laser", width=300, kerf=0.2, auto=True)
+    assert_holds(drawing, kerf=0.2)
+
+
+def test_the_holes_of_a_stipples_shadow_are_as_large_as_any():
+    pixels = np.full((40, 40), 0.7)
+    pixels[:, 20:] = 0
+    holes = rings_of(vecart.stipple(pixels, for_="laser", width=60))[:-1]
+    areas, is_dark = shapely.area(holes), shapely.get_x(shapely.centroid(holes)) > 30
+    assert areas[is_dark].mean() > 0.93 * areas[~is_dark].mean()

@@ -87,6 +87,7 @@ def test_the_measure_finds_a_cut_in_a_loose_piece():
     assert loose_share([square[[1, 4]], square]) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", JOBS)
 def test_each_border_is_cut_once_and_none_in_loose_material(name):
     strokes = strokes_of(make(name, for_="laser").to_bytes(), "2 cut", "3 outline")
@@ -107,6 +108,7 @@ def test_the_beam_stops_once_at_a_junction(name):
     assert len(set(ends)) == len(ends) > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mosaic", "glass", "rings"])
 @pytest.mark.parametrize("kerf", [0, 0.4])
 def test_each_piece_holds_a_number_or_is_counted_as_too_small(name, kerf):

@@ -28,6 +28,7 @@ def lettering(*colors):
     return image
 
 
+@pytest.mark.slow
 def test_a_portrait_with_wide_webs_is_cut():
     sizes = {"min_web": 3, "kerf": 0.2}
     drawing = vecart.poster(SAMPLES / "astronaut.png", for_="laser", width=400, **sizes)
@@ -35,6 +36,7 @@ def test_a_portrait_with_wide_webs_is_cut():
     assert 0.25 < shapely.area(holes_of(drawing)).sum() / 400**2 < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kerf", [0, 0.3])
 @pytest.mark.parametrize(
     ("options", "width"), [({}, 1.5), ({"min_web": 2}, 3), ({"bridge": 4}, 4), ({"bridge": 1}, 1)]
@@ -95,6 +97,7 @@ def test_a_thin_line_is_widened_and_corners_stay_sharp(kerf):
     assert hole.distance(shapely.Point(10, 40)) < 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", [vecart.trace, vecart.poster, vecart.halftone, vecart.stipple])
 @pytest.mark.parametrize(("color", "holes"), [("white", "dark"), ("black", "light")])
 def test_lettering_on_transparency_is_cut_whatever_its_color(style, color, holes):

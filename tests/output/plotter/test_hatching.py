@@ -75,6 +75,7 @@ def test_an_angle_without_a_hatch_gets_a_warning():
         vecart.mosaic(np.zeros((9, 9)), cells=4, for_="plotter", fill="outline", hatch_angle=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0, 40, 100, 211])
 @pytest.mark.parametrize("cells", [300, 3000])
 def test_small_tiles_share_long_lines_and_keep_the_tone(level, cells):

@@ -44,6 +44,7 @@ def test_mixes_are_as_good_as_a_search_of_all_covers():
     assert (np.linalg.norm((mixed - colors) @ to_ycbcr.T, axis=1) < best + 9 / 255).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("color", [RED, (30, 40, 160)])
 @pytest.mark.parametrize(
     ("style", "options"),
@@ -72,6 +73,7 @@ def test_a_pen_that_matches_is_used_alone(color):
     assert [layer.name for layer in drawing.layers] == ["5 #ff0000"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [211, 60])
 @pytest.mark.parametrize("pens", ["black", "red,black"])
 @pytest.mark.parametrize("inks", ["cmyk", "navy,orange,gray"])
@@ -95,6 +97,7 @@ def test_dark_paper_gets_a_white_pen():
     assert seen(drawing) == pytest.approx([90] * 3, abs=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pens", [1, 3])
 @pytest.mark.parametrize(
     ("style", "picture", "options"),

@@ -3,13 +3,14 @@ import pytest
 import shapely
 
 import vecart
-from tests.support import SAMPLES, art, photo, tone_error
+from tests.support import SAMPLES, art, photo, rendered, tone_error
 from vecart.output.plotter.hatched_tones import hatch_solid
 
 LIGHTHOUSE = SAMPLES / "lighthouse.png"
 BAR = np.pad(np.zeros((10, 30)), 10, constant_values=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("style", "options"),
     [
@@ -88,6 +89,7 @@ def test_an_empty_plot_says_why(style, picture, options, cause):
         assert style(picture, for_="plotter", **options).shape_count == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fill", ["hatch", "spiral"])
 @pytest.mark.parametrize(
     ("style", "options"),
@@ -109,3 +111,22 @@ def test_a_plot_too_large_for_memory_is_refused(style, options, fill):
 def test_dithered_rows_that_are_not_a_pen_apart_get_a_warning(dpi, tone):
     with pytest.warns(vecart.VecartWarning, match=f"too {tone}"):
         vecart.dither(BAR, for_="plotter", width=20, dpi=dpi)
+
+
+@pytest.mark.parametrize("pen", [0.3, 0.5, 1])
+def test_each_dot_of_a_stipple_is_a_tap(pen):
+    drawing = vecart.stipple(np.full((9, 9), 0.4), for_="plotter", pen=pen, width=60 * pen)
+    assert drawing.shape_count == round(0.6 * 60**2 / (np.pi / 4 * 1.001**2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options", [{}, {"cells": 900}, {"lead": 0.3}, {"lead": 2.5}, {"fill": "spiral"}, {"pen": 0.8}]
+)
+def test_plotted_glass_has_the_tone_of_printed_glass(options):
+    own = {"cells": 75, "width": 100, "method": "fit"} | options
+    printed = vecart.glass(photo("chelsea"), **{k: own[k] for k in own.keys() - {"fill", "pen"}})
+    plotted = vecart.glass(photo("chelsea"), for_="plotter", **own)
+    assert rendered(plotted, 900, 600).mean() == pytest.approx(
+        rendered(printed, 900, 600).mean(), abs=2.5
+    )

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -30,6 +31,7 @@ def pages(pdf, pixels_per_mm=4):
     return [np.asarray(p.render(pixels_per_mm / MM).to_pil().convert("RGB")) for p in document]
 
 
+@pytest.mark.slow
 @needs("gs")
 @pytest.mark.parametrize("format", ["pdf", "eps"])
 @pytest.mark.parametrize("inks", ["cmyk", f"{RISO},black", "black", "Deep Sea=#004060"])
@@ -42,6 +44,7 @@ def test_each_plate_has_the_coverage_asked_for(inks, format, tmp_path):
     assert separations(drawing.to_bytes(format), tmp_path) == pytest.approx(asked, abs=0.015)
 
 
+@pytest.mark.slow
 @needs("gs")
 @pytest.mark.parametrize("style", [vecart.poster, vecart.dither, vecart.stipple])
 def test_any_black_job_is_on_k_alone(style, tmp_path):
@@ -65,7 +68,9 @@ def test_the_eps_draws_the_picture():
 @needs("gs")
 def test_boxes_and_crop_marks_on_every_plate(tmp_path):
     white = np.ones((3, 2))
-    pdf = vecart.halftone(white, inks="cmyk", page="a6", bleed=4, crop_marks=True).to_bytes("pdf")
+    with pytest.warns(vecart.VecartWarning, match="is blank|Nothing bleeds"):
+        drawing = vecart.halftone(white, inks="cmyk", page="a6", bleed=4, crop_marks=True)
+    pdf = drawing.to_bytes("pdf")
     page = pypdfium2.PdfDocument(pdf)[0]
     boxes = np.array([page.get_trimbox(), page.get_bleedbox(), page.get_mediabox()]) / MM
     assert boxes == pytest.approx(
@@ -194,3 +199,11 @@ def test_a_long_tour_is_written_in_pieces_that_join():
     assert max(map(len, lines)) < 32_000
     assert sum(len(line) - 1 for line in lines) == 39_999
     assert [line[0] for line in lines[1:]] == pytest.approx([line[-1] for line in lines[:-1]])
+
+
+@pytest.mark.parametrize("is_printed", [True, False])
+def test_stock_has_a_usage_for_viewing_and_for_printing(is_printed):
+    """ISO 32000-1, 8.11.4.4: a group's usage counts only for the events that /AS lists."""
+    pdf = vecart.stipple(np.eye(4), points=3, paper="tan", stock=not is_printed).to_bytes("pdf")
+    events = re.findall(rb"/Event ?/(\w+) ?/Category ?\[ ?/(\w+) ?\] ?/OCGs ?\[ ?\d", pdf)
+    assert events == ([] if is_printed else [(b"View", b"View"), (b"Print", b"Print")])

@@ -42,6 +42,7 @@ def shown(drawing, colors):
     return {name: (seen == parse_color(color)).all(2) for name, color in colors.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("format", "options"), [*zip(["pdf", "eps", "eps", "pdf"], PRESS_OPTIONS, strict=True)]
 )
@@ -68,6 +69,7 @@ def test_on_dark_stock_each_plate_is_what_shows(style, own, format, options, tmp
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"bleed": 2, "crop_marks": True}])
 @pytest.mark.parametrize(
     ("style", "picture", "own"),
@@ -160,21 +162,33 @@ def test_cairo_separates_its_jobs_as_the_direct_writer_does(tmp_path):
     assert max(np.abs(theirs[name] - plate).mean() for name, plate in ours.items()) < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["pdf", "eps"])
-def test_an_underbase_lies_under_the_other_inks_and_is_choked(format, tmp_path):
+@pytest.mark.parametrize(
+    ("style", "own"),
+    [
+        (vecart.stipple, {"points": 16, "dot": 9}),
+        (vecart.poster, {"filter": "none", "auto_exposure": False}),
+    ],
+)
+def test_an_underbase_lies_under_the_other_inks_and_is_choked(style, own, format, tmp_path):
     pixels = np.full((60, 60, 3), parse_color(ON_SHIRT["paper"]), np.uint8)
     pixels[:, :25], pixels[:, 35:] = parse_color(SHIRT["Red"]), 255
-    options = ON_SHIRT | {"inks": "White=white,Red=#e02020", "points": 8, "dot": 9}
-    drawing = vecart.stipple(
-        pixels, width=60, underbase=True, trap=0.5, plates=True, dpi=DPI, **options
-    )
+    if style is vecart.poster:
+        pixels = np.zeros((60, 60))
+        pixels[10:50, 10:50], pixels[25:35, 25:35] = 0.3, 1
+    options = ON_SHIRT | {"inks": "White=white,Red=#e02020"} | own
+    drawing = style(pixels, width=60, underbase=True, trap=0.5, plates=True, dpi=DPI, **options)
     plates, seen = plates_of(drawing.to_bytes(format), tmp_path, DPI), shown(drawing, SHIRT)
     inked = distance_transform_edt(np.pad(seen["Red"] | seen["White"], 1))[1:-1, 1:-1] / 20
     assert set(plates) == {"White", "Red"}
-    assert seen["Red"].mean() > 0.05
+    assert seen["Red"].mean() > 0.1
     assert plates["Red"].mean() == pytest.approx(seen["Red"].mean(), abs=0.01)
     assert plates["White"][inked > 0.6].min() == 1
-    assert plates["White"][seen["Red"] & (inked < 0.4)].mean() < 0.01
+    # Ghostscript inks every pixel that a shape touches, so white spreads by one or two.
+    rim = seen["Red"] & (inked < 0.4) & (distance_transform_edt(~seen["White"]) > 2)
+    assert rim.mean() > 0.005
+    assert plates["White"][rim].max() == 0
     drawing.save(tmp_path / "a.png")
     white = ~np.asarray(Image.open(tmp_path / "a-1-white.png"))[200:-200, 200:-200]
     assert white.mean() == pytest.approx(plates["White"].mean(), abs=0.01)

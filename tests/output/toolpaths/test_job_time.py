@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
 
 import vecart
-from tests.output.gcode_reader import PIXELS, letter
+from tests.output.gcode_reader import PIXELS, letter, run_gcode
 from tests.support import SAMPLES
+from vecart.api import STYLES
+from vecart.options.option import options_of
 from vecart.output.toolpaths.motion import Limits, time_path
 from vecart.output.toolpaths.moves import TRAVEL, WORK, Moves, repeat_passes
 
@@ -42,7 +46,7 @@ def test_tiny_moves_are_held_to_a_speed_that_can_stop_within_the_planner():
 
 def test_the_report_counts_the_lift_and_its_waits():
     report = letter(feed=600, pen_delay=1, pen_up="G1 Z10 F120", pen_down="G1 Z0 F120").report
-    assert (report["drawn_mm"], report["travel_mm"]) == (pytest.approx(200, abs=1), 0)
+    assert report["drawn_mm"] == pytest.approx(200, abs=1)
     assert report["estimated_seconds"] == pytest.approx(20 + 2 * 5 + 2 * 1 + 1, abs=1)
 
 
@@ -55,7 +59,7 @@ def test_each_pass_adds_its_time(passes):
 @pytest.mark.parametrize(
     ("options", "advice"),
     [
-        ({"for_": "plotter", "pen_delay": 10}, "lifting the pen .* --tour"),
+        ({"for_": "plotter", "pen_delay": 10}, "lifting the pen .* fewer --points"),
         ({"for_": "laser", "tour": True, "feed": 1}, "moving.* --engrave-feed"),
     ],
 )
@@ -84,3 +88,23 @@ def test_the_last_pass_of_an_open_stroke_runs_forward(passes):
 def test_numbers_on_a_job_with_no_pieces_warns():
     with pytest.warns(vecart.VecartWarning, match="numbers has no effect"):
         letter(numbers=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{"pens": "navy,red,gold"}, {"for_": "laser"}])
+def test_the_reported_lengths_are_those_of_the_file_from_home_and_back(options):
+    drawing = vecart.trace(SAMPLES / "lighthouse.png", width=60, **{"for_": "plotter"} | options)
+    moves, _ = run_gcode(drawing.to_bytes("gcode"))
+    lengths = np.hypot(*np.diff([(0, 0), *(move.end for move in moves)], axis=0).T)
+    is_on = np.array([move.is_on for move in moves])
+    assert drawing.report["travel_mm"] == pytest.approx(lengths[~is_on].sum(), rel=1e-3)
+    assert drawing.report["drawn_mm"] == pytest.approx(lengths[is_on].sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_a_long_job_advises_only_options_that_its_style_has(style):
+    with pytest.warns(vecart.VecartWarning) as caught:
+        STYLES[style](PIXELS, for_="plotter", width=60, pen=1, feed=1, pen_delay=60, passes=9)
+    (advice,) = (str(each.message) for each in caught if "hours" in str(each.message))
+    keys = {option.key for option in options_of(STYLES[style]).values()}
+    assert set() < set(re.findall(r"--([a-z-]+)", advice)) <= keys

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
+import vecart
 from tests.methods.tracing.centerlines.drawings import (
     CROSS,
     CROSS_LINES,
@@ -64,3 +65,33 @@ def test_scores_shrink_with_a_stencil():
     scale = (cut[3] - cut[1]) / 40
     assert scale < 0.97
     assert score[0] == pytest.approx(64 - 52 * scale, abs=0.4)
+
+
+BOX = '<path d="M24 24H104V104H24zM64 24V104M34 50H54"/><circle cx="84" cy="64" r="10"/>'
+
+
+@pytest.mark.parametrize("layout", ["stacked", "cutout"])
+def test_lines_can_be_cut_once_and_none_in_loose_material(layout):
+    drawing = traced(BOX, for_="laser", layout=layout, cut_lines=True, power=900)
+    lengths, powers = worked(drawing).T
+    assert set(powers) == {900}
+    assert lengths.sum() == pytest.approx(4 * 128 + 4 * 80 + 80 + 20 + 20 * np.pi, rel=0.01)
+    assert [layer.name for layer in drawing.layers] == ["2 cut", "3 outline"]
+    moves, _ = run_gcode(drawing.to_bytes("gcode"))
+    cuts = shapely.linestrings([(a.end, b.end) for a, b in pairwise(moves) if b.is_on])
+    assert len(shapely.get_parts(shapely.polygonize([shapely.union_all(cuts)]))) == 4
+    for done, cut in enumerate(cuts):
+        loose = shapely.union_all(
+            shapely.get_parts(shapely.polygonize([shapely.union_all(cuts[:done])]))
+        )
+        assert not loose.buffer(-0.01).intersects(cut.centroid)
+
+
+def test_a_line_between_two_pieces_is_not_cut_twice():
+    lengths = worked(traced(FENCE, for_="laser", layout="cutout", cut_lines=True))[:, 0]
+    assert lengths.sum() == pytest.approx(4 * 128 + 4 * 96 + 112, rel=0.01)
+
+
+def test_cut_lines_with_no_lines_to_cut_gets_a_warning():
+    with pytest.warns(vecart.VecartWarning, match="cut-lines has no effect"):
+        traced(CROSS, for_="laser", strokes=False, cut_lines=True)

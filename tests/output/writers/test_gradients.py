@@ -176,3 +176,12 @@ def test_a_gradient_takes_few_bytes(format, most):
     shaded = replace(flat, paint=replace(flat.paint, gradients=tuple(many)))
     sizes = [len(vecart.Drawing(document(each)).to_bytes(format)) for each in (flat, shaded)]
     assert 0 < sizes[1] - sizes[0] < 300 * most
+
+
+@needs("inkscape")
+@pytest.mark.slow
+def test_inkscape_imports_the_pdf_as_the_closed_form(tmp_path):
+    vecart.Drawing(SAMPLER).save(tmp_path / "a.pdf")
+    command = f"inkscape a.pdf -b white -w {WIDTH} -h {HEIGHT} -o a.png"
+    subprocess.run(command.split(), cwd=tmp_path, capture_output=True, check=True)
+    assert_is_sampler(Image.open(tmp_path / "a.png"))

@@ -46,7 +46,7 @@ def test_a_pen_that_the_spindle_holds_up_is_left_up():
         ("M5; G4 P0.2", ["M5", "G4 P0.2"]),
         ("G1 Z5", ["G1 Z5 F1000"]),
         ("G1 Z5 F300", ["G1 Z5 F300"]),
-        ("M400; PEN_UP", ["M400", "PEN_UP"]),
+        ("M400; PEN_UP", ["M400", "PEN_UP", "G21", "G90"]),
     ],
 )
 def test_pen_commands_lose_their_comments_and_gain_a_feed(typed, written):

@@ -11,7 +11,7 @@ import svgelements
 from PIL import Image
 
 import vecart
-from tests.support import art, blocks, changed, needs, photo, rendered, svg_paths
+from tests.support import art, blocks, changed, needs, needs_cairo, photo, rendered, svg_paths
 from vecart.geometry.paths import Paths
 from vecart.model.document import Box, Document, Page
 from vecart.model.layer import Layer
@@ -129,3 +129,21 @@ def test_png_has_its_dpi_and_keeps_transparency(poster):
     half_clear = np.array([[[255, 0, 0, 255], [0, 0, 0, 0]]], np.uint8)
     image = Image.open(io.BytesIO(vecart.mosaic(half_clear, cells=4, dpi=12.7).to_bytes("png")))
     assert (image.getpixel((20, 20)), image.getpixel((80, 20))[3]) == ((255, 0, 0, 255), 0)
+
+
+def test_a_png_that_gets_under_300_dpi_says_so(tmp_path):
+    with pytest.warns(vecart.VecartWarning, match="has 2.03 dpi, not 300"):
+        vecart.mosaic(np.eye(2, 200), cells=2, width="100m").save(tmp_path / "a.png")
+    assert Image.open(tmp_path / "a.png").width == 8000
+
+
+@needs_cairo
+@pytest.mark.parametrize("channels", [3, 4])
+def test_a_huge_png_is_the_same_picture_at_the_same_size(monkeypatch, channels):
+    pixels = np.pad(np.full((4, 4, channels), 0.8), ((2, 2), (2, 2), (0, 0)))
+    drawing = vecart.stipple(pixels, points=9, width=20, dpi=127)
+    usual = Image.open(io.BytesIO(drawing.to_bytes("png")))
+    monkeypatch.setattr("vecart.output.writers.png._MOST_COPIED_PIXELS", 0)
+    huge = Image.open(io.BytesIO(drawing.to_bytes("png")))
+    assert (huge.mode, huge.info["dpi"]) == (usual.mode, usual.info["dpi"])
+    assert np.array_equal(huge, usual)

@@ -91,9 +91,10 @@ def _choose_spanning_tree(spans: _BridgeSpans, piece_count: int) -> Ints:
     """The spans of least total length that connect all the pieces: a minimum spanning tree."""
     keys = spans.start_pieces * piece_count + spans.end_pieces
     pairs, shortest = np.unique(keys, return_index=True)
+    # scipy before 1.17 takes only 32-bit indices here.
+    ends = (pieces[shortest].astype(np.int32) for pieces in (spans.start_pieces, spans.end_pieces))
     graph = scipy.sparse.coo_array(
-        (spans.lengths[shortest], (spans.start_pieces[shortest], spans.end_pieces[shortest])),
-        shape=(piece_count, piece_count),
+        (spans.lengths[shortest], tuple(ends)), shape=(piece_count, piece_count)
     )
     rows, columns = scipy.sparse.csgraph.minimum_spanning_tree(graph).nonzero()
     return shortest[np.searchsorted(pairs, rows.astype(np.int64) * piece_count + columns)]

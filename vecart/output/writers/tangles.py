@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Bools, Floats, Geometries, offsets_of, owners_of
-from vecart.geometry.paths import NODE, THROUGH, Paths
+from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.model.layer import Layer
 
-# Points. Chosen: a longer ring of curves is worth more as curves than as a sound polygon.
+# Points. Chosen: a longer ring of cubics is worth more as curves than as a sound polygon.
 _MOST_CURVED_POINTS = 100
 # Steps of the last place. Chosen: a flattened curve strays about as far as rounding moves it.
 _CHORD_ERROR = 0.5
@@ -23,10 +23,11 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     rings = replace(paths, points=_round(paths, unit), shapes=np.arange(len(paths.rings)))
     counts, firsts = np.diff(paths.rings), paths.rings[:-1]
     is_straight = np.maximum.reduceat(paths.codes, firsts) == NODE
+    has_cubics = np.logical_or.reduceat(paths.codes == CONTROL, firsts)
     is_all_arcs = 2 * np.add.reduceat(paths.codes == THROUGH, firsts, dtype=int) + 1 == counts
     # Nearly all cells and discs are plainly sound, and a full test would double the time to write.
     is_sound = (is_straight | is_all_arcs) & _find_convex(rings)
-    doubtful = np.flatnonzero(~is_sound & (is_straight | (counts <= _MOST_CURVED_POINTS)))
+    doubtful = np.flatnonzero(~is_sound & (~has_cubics | (counts <= _MOST_CURVED_POINTS)))
     polygons = _enclose(rings.take(doubtful).flattened(_CHORD_ERROR))
     is_tangled = ~shapely.is_valid(polygons) | shapely.is_empty(polygons)
     if not is_tangled.any():

@@ -1,6 +1,7 @@
 import numpy as np
 import pypdfium2
 import pytest
+import scipy
 import shapely
 
 import vecart
@@ -113,8 +114,17 @@ def test_a_mask_leaves_a_small_drawing_smooth():
     assert {x.colors[0] for x in traced(CROSS, mask="circle").layers} == {"#000000", "#ffffff"}
 
 
-def test_a_colors_lines_and_fills_share_a_plate():
+def test_a_colors_lines_and_fills_share_a_plate(tmp_path):
     marks = '<path d="M16 20H112M64 100v.01"/><path d="M16 50L112 70" stroke-width="3"/>'
     drawing = traced(marks, plates=True)
-    assert len(drawing.layers) == 4
-    assert len(pypdfium2.PdfDocument(drawing.to_bytes("pdf"))) == 1
+    assert [layer.stroke_width is None for layer in drawing.layers] == [True, True, False, False]
+    drawing.save(tmp_path / "a.pdf")
+    (plate,) = tmp_path.glob("a-*.pdf")
+    page = pypdfium2.PdfDocument(plate)[0].render(4 * 25.4 / 72).to_pil().convert("L")
+    inset = (page.width - 512) // 2
+    seen = np.asarray(page)[inset : inset + 512, inset : inset + 512] < 128
+    wanted = rasterized(svg_of(marks), 512, 512)[..., 0] < 128
+    parts, count = scipy.ndimage.label(wanted)
+    assert count == 3
+    assert min(scipy.ndimage.mean(seen, parts, [1, 2, 3])) > 0.9
+    assert seen.sum() == pytest.approx(wanted.sum(), rel=0.05)

@@ -36,6 +36,7 @@ def face():
     return pixels, traced(pixels)
 
 
+@pytest.mark.slow
 def test_a_face_is_true_to_the_picture_with_no_seam_or_crossing(face):
     pixels, drawing = face
     assert psnr(pixels, rendered(drawing, 96, 96, fine=4)) > 28
@@ -87,6 +88,7 @@ def test_a_thin_line_over_tints_stays_one_unbroken_line():
     assert np.abs(depths[np.abs(Y - 15 - 0.4 * X) > 2]).max() < 0.08
 
 
+@pytest.mark.slow
 def test_the_background_can_be_left_out_or_be_the_paper():
     drawing = traced(ball_on_white(), background="clear", dpi=10.16)
     alpha = np.asarray(Image.open(io.BytesIO(drawing.to_bytes("png"))))[..., 3:] / 255
@@ -95,6 +97,7 @@ def test_the_background_can_be_left_out_or_be_the_paper():
     assert (on_stock.layers[0].role, on_stock.layers[0].colors) == ("paper", ["#ffffff"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"gradients": False}, {"colors": 5}, {"layout": "cutout"}])
 def test_flat_colors_are_still_to_be_had(options):
     drawing = traced(sky(), tolerance=2, **options)

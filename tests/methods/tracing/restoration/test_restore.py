@@ -62,6 +62,7 @@ UNDAMAGED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", UNDAMAGED)
 def test_other_pictures_are_left_alone(name):
     image = planes(UNDAMAGED[name]())
@@ -98,6 +99,7 @@ def test_edges_are_mixed_again_in_stored_values(colors):
     assert rms_levels(restore_art(damaged).image, clean) < rms_levels(damaged, clean) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("light", [lamp, vignette])
 def test_light_is_evened_on_art_that_fills_the_frame(light, seed):
@@ -140,6 +142,7 @@ DAMAGED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DAMAGED)
 def test_the_trace_is_of_the_art_and_not_of_the_damage(name):
     drawing = vecart.trace(np.asarray(DAMAGED[name]()))
