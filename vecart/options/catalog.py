@@ -367,4 +367,5 @@ PATH_OPTIONS = (
     "min_hole",
     "holes",
     "bridge",
+    "cut_lines",
 )

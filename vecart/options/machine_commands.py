@@ -38,8 +38,9 @@ def read_commands(text: str | None) -> Typed:
         first, *rest = (part.strip() for part in line.split(";"))
         if first:
             commands.append(first)
-            language = _HPGL if is_hpgl(first) else _GCODE
-            while rest and (not rest[0] or language.fullmatch(rest[0])):
+            # After G-code, two letters are a comment, as in "G0 Z5 ; up".
+            forms = [_GCODE, *[_HPGL] * is_hpgl(first)]
+            while rest and (not rest[0] or any(form.fullmatch(rest[0]) for form in forms)):
                 commands += filter(None, [rest.pop(0)])
         comments.append("; ".join(rest))
     for command in commands:

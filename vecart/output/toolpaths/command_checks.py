@@ -44,10 +44,12 @@ def _warn_of_unwritten(machine: Machine, format: str) -> Iterator[str]:
                 f"{key}: {comment!r} was taken for a comment, and left out. Put each command on a "
                 "line of its own, and each comment in parentheses."
             )
-        foreign = [each for each in commands if is_hpgl(each) != (format == "hpgl")]
-        if foreign and key not in ("pen-up", "pen-down"):
-            language = "HPGL" if format == "hpgl" else "G-code"
-            yield f"{key}: {'; '.join(foreign)!r} is not {language}, and was left out."
+        foreign = "; ".join(each for each in commands if is_hpgl(each) != (format == "hpgl"))
+        if foreign and format == "hpgl":
+            yield f"{key}: {foreign!r} is not HPGL, and was left out."
+        elif foreign and device.dialect is None and key not in ("pen-up", "pen-down"):
+            # It is written all the same, since a macro's name may have two letters.
+            yield f"{key}: {foreign!r} is not G-code. If it is HPGL, write an .hpgl file."
         if device.dialect == "marlin" and any(map(is_system_command, commands)):
             yield f"{key}: Marlin does not know GRBL's $ commands. It homes with G28."
     if format == "hpgl" and device.dialect == "hpgl":

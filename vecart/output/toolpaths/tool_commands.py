@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from vecart.options.machine import Machine
 from vecart.options.machine_commands import (
-    is_hpgl,
     is_opaque,
     is_system_command,
     read_commands,
@@ -34,11 +33,11 @@ class Blocks(NamedTuple):
 def gcode_blocks(machine: Machine) -> Blocks:
     device, is_marlin = machine.device, machine.device.dialect == "marlin"
     off, on = (["M5"], []) if machine.target == "laser" else _pen_commands(machine)
-    pen_change = _make_block(_read_gcode(device.pen_change), machine)
+    pen_change = _make_block(read_commands(device.pen_change).commands, machine)
     # Whatever the change did to the pen, it must be up. A relative lift would raise it twice.
     if pen_change and not lifts_by_steps(off):
         pen_change += off
-    end = _complete_commands(_read_gcode(device.end), machine)
+    end = _complete_commands(read_commands(device.end).commands, machine)
     # M2 switches the spindle's output off, which would lower a pen that it holds up.
     holds_pen_up = any({("M", 3), ("M", 4)} & set(read_words(command)) for command in off)
     usual_end = [] if is_marlin or holds_pen_up else ["M2"]
@@ -50,16 +49,12 @@ def lifts_by_steps(commands: list[str]) -> bool:
     return any(step.end[2] == math.inf for step in Controller([0, 0, math.inf]).run_all(commands))
 
 
-def _read_gcode(text: str | None) -> list[str]:
-    return [command for command in read_commands(text).commands if not is_hpgl(command)]
-
-
 def _make_start(machine: Machine) -> list[str]:
     """GRBL refuses G-code until it is homed, so homing comes before our modes.
 
     If a move or another mode stands before it, the machine cannot be one that is locked.
     """
-    commands, before = _read_gcode(machine.device.start), Controller()
+    commands, before = read_commands(machine.device.start).commands, Controller()
     first = next((k + 1 for k, each in enumerate(commands) if is_system_command(each)), 0)
     if before.run_all(commands[:first]) or before.changed:
         first = 0

@@ -50,7 +50,7 @@ def write_dxf(document: Document) -> bytes:
     # ezdxf writes the rest. Its objects would take kilobytes for each of millions of rings.
     text = io.StringIO()
     dxf.write(text)
-    head, entities, tail = _remove_stamps(text.getvalue()).partition("\nENTITIES\n")
+    head, entities, tail = _remove_stamps(text.getvalue()).partition("SECTION\n  2\nENTITIES\n")
     first = int(str(dxf.entitydb.handles), 16)
     # It must be above every handle, and how many those will be is not known yet.
     seed = first + _MOST_HANDLES
