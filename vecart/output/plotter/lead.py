@@ -27,7 +27,9 @@ def allow_for_lead(
     plotted lead leaves U, and inks k (A - U): it is a whole pen wide, or has a pass on each side.
     """
     width = pen if lead.is_line else lead.width
-    shown, left = (shapely.buffer(pieces, -x / 2, ARC_SEGMENTS) for x in (lead.width, width))
+    shown, left = (
+        shapely.buffer(pieces, -x / 2, quad_segs=ARC_SEGMENTS) for x in (lead.width, width)
+    )
     whole, shown_area, left_area = (shapely.area(x)[:, None] for x in (pieces, shown, left))
     passes = min(2 * pen / width, 1) * (lead.cover >= DARK_COVER)
     inked = lead.cover > 0 if lead.is_line else np.maximum(lead.cover, passes)
