@@ -221,3 +221,12 @@ def test_small_hard_marks_survive_in_every_kind(kind):
 def test_clearing_the_background_of_a_plain_picture_gets_a_warning():
     with pytest.warns(vecart.VecartWarning, match="taken for background"):
         assert vecart.trace(np.full((20, 20), 0.6), background="clear").shape_count == 0
+
+
+@pytest.mark.parametrize("background", ["clear", "clear-outside"])
+def test_one_color_on_a_clear_ground_is_no_background(background):
+    icon = drawn('<rect width="100" height="100" rx="20" fill="#d22"/>')
+    drawing = vecart.trace(icon, width=100, background=background)
+    assert shapely.area(art(drawing)).sum() == pytest.approx(
+        100**2 - (4 - np.pi) * 20**2, rel=0.003
+    )

@@ -67,6 +67,13 @@ class Picture:
         planes = self.color.transpose(2, 0, 1) if self.alpha is None else (self.alpha,)
         return all(np.ptp(plane) < _FAINT for plane in planes)
 
+    @property
+    def is_only_masked(self) -> bool:
+        """Whether it has a mask, and is opaque within it."""
+        if self.mask is None or self.alpha is None:
+            return False
+        return bool((self.alpha > 255 * self.mask - 1).all())
+
     def without_haze(self) -> "Picture":
         """Clear where it is so faint that a solid color would be wrong, as around a cut-out."""
         if self.alpha is None:

@@ -36,6 +36,7 @@ def draw(
     gradients = gradients and not (colors or palette) and job.allows_gradients(layout)
     seed, effort = request.seed, request.effort
     how = Tracing(kind, colors, palette, flatten, tolerance, seed, effort, gradients, strokes)
+    how = how._replace(is_masked=job.picture.is_only_masked)
     planes = partial(planes_of, in_color=bool(palette))
 
     def retouch() -> Pixels:

@@ -116,9 +116,22 @@ def test_clear_cells_stay_clear():
     drawing = vecart.trace(enlarged(picture, 8))
     for name, shade in ("#fff", 255), ("#000", 0):
         assert error(drawing, np.where(is_clear, shade, cells).astype("u1"), name) == 0
-    picture[0, 0, 3] = 128
+
+
+@pytest.mark.parametrize("alphas", [(255, 128, 60, 255), (0, 128, 200, 255), (90, 128, 60, 200)])
+def test_translucent_cells_stay_translucent_or_warn_where_they_cannot(alphas):
+    labels = np.random.default_rng(0).integers(4, size=(13, 17))
+    cells, alpha = PAINTS[labels], np.array(alphas, "u1")[labels, None]
+    picture = enlarged(np.dstack([cells, alpha]), 8)
+
+    def on(shade):
+        return np.rint(shade + (cells.astype(int) - shade) * (alpha / 255)).astype("u1")
+
+    drawing = vecart.trace(picture)
+    assert error(drawing, on(255)) <= 1
+    assert error(drawing, on(0), "#000") <= 1
     with pytest.warns(vecart.VecartWarning, match="Translucent"):
-        vecart.trace(enlarged(picture, 8))
+        assert error(vecart.trace(picture, gradients=False), on(255)) <= 1
 
 
 @pytest.mark.slow

@@ -69,10 +69,10 @@ def color_layers(art: Artwork, layout: str, background: str) -> list[Layer]:
     level_of = np.full(len(art.palette), -1)
     level_of[order] = np.arange(len(order))
     levels = np.where(drawn, level_of[labels], -1)
+    translucent = int(np.count_nonzero(~is_opaque[order]))
     if art.squares:
-        shapes = outline_squares(art.squares, levels, stacked=layout == "stacked")
+        shapes = outline_squares(art.squares, levels, layout == "stacked", translucent)
     elif layout == "stacked":
-        translucent = int(np.count_nonzero(~is_opaque[order]))
         has_sheet = not translucent and art.region_paint is None
         shapes = stack_levels(plan, levels, art.size, has_sheet, translucent)
     else:
@@ -98,6 +98,10 @@ def color_layers(art: Artwork, layout: str, background: str) -> list[Layer]:
 def find_background_label(art: Artwork) -> int:
     if art.paper is not None:
         return art.paper
+    # One color on a clear ground is the art, however much of the frame it has.
+    is_clear = art.palette[art.labels, 3] == 0
+    if is_clear.any() and len({*art.labels[~is_clear], *(x.label for x in art.strokes)}) == 1:
+        return int(art.labels[is_clear][0])
     plan, sides = art.plan, _find_frame_sides(art.plan)
     # A border on the frame is level or plumb, so its length is |dx| + |dy|.
     points, rings = plan.borders.points, plan.borders.rings

@@ -50,8 +50,11 @@ def map_of_squares(squares: Squares) -> PlanarMap:
     return PlanarMap(Paths.of_lines(points, offsets_of(is_node)[offsets]), sides, rings, region_at)
 
 
-def outline_squares(squares: Squares, levels: Ints, stacked: bool) -> list[Paths]:
-    """The shapes of each level, from the bottom. `levels[region]` is -1 for one not drawn."""
+def outline_squares(squares: Squares, levels: Ints, stacked: bool, translucent: int) -> list[Paths]:
+    """The shapes of each level, from the bottom. `levels[region]` is -1 for one not drawn.
+
+    The lowest `translucent` levels hide nothing.
+    """
     regions = squares.regions
     lengths = np.diff(regions.starts, append=np.prod(regions.shape))
     cells = np.repeat(levels.astype(np.int16)[regions.of_run], lengths).reshape(regions.shape)
@@ -61,13 +64,14 @@ def outline_squares(squares: Squares, levels: Ints, stacked: bool) -> list[Paths
 
     layers = []
     for level, box in enumerate(scipy.ndimage.find_objects(cells + 1)):
-        if stacked and level == 0 and levels.min() == 0:
+        if stacked and level == 0 and levels.min() == 0 and not translucent:
             # Every region is drawn, so the bottom one can be the whole sheet.
             layers.append(Paths.of_box(0, 0, xs[-1], ys[-1]))
             continue
         near = cells[tuple(slice(span.start - 2, span.stop + 2) for span in box)]
         own = near == level
-        wedges = _cover_with_underlaps(own, near < level) if stacked else [own] * len(_RIM)
+        shows = ~own & (near < max(level, translucent))
+        wedges = _cover_with_underlaps(own, shows) if stacked else [own] * len(_RIM)
         paths = _outline_wedges(wedges)
         half_cells = paths.points / 2 + [box[1].start - 4, box[0].start - 4]
         x, y = (

@@ -45,9 +45,7 @@ def trace_aliased(image: Pixels, how: Tracing) -> Artwork | None:
         return None
     report_progress("finding colors")
     palette, areas, labels = found
-    heirs, rgba = choose_paints(
-        palette, areas.astype(np.float64), how.colors, how.palette, how.gradients
-    )
+    heirs, rgba = choose_paints(palette, areas.astype(np.float64), how)
     fine = _enlarge_with_bridges(heirs.astype(np.uint8)[labels])
     any_pair = np.ones((len(palette), len(palette)))
     regions = find_regions(fine, 0 * any_pair, any_pair)

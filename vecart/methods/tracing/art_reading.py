@@ -63,7 +63,7 @@ def _find_color_regions(labels: Bytes, reading: Reading) -> Regions:
 def outline_regions(regions: Regions, reading: Reading, how: Tracing) -> Artwork:
     image, mix, palette = reading.image, reading.mix, reading.palette
     areas = np.bincount(mix.colors[..., 0].ravel(), minlength=len(palette)).astype(np.float64)
-    heirs, rgba = choose_paints(reading.colors, areas, how.colors, how.palette, how.gradients)
+    heirs, rgba = choose_paints(reading.colors, areas, how)
     if len(set(heirs)) < len(palette):
         # Borders are read from the picture as it would be in the colors that remain.
         image = mix.image(palette[heirs])

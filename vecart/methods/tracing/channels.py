@@ -7,9 +7,10 @@ like any other, and cannot leave a fringe.
 import numpy as np
 
 from vecart.base.arrays import Bytes, Floats, Ints, Pixels
-from vecart.base.effort import Effort
+from vecart.methods.tracing.given_palette import allowed_colors, find_paper, match_as_inks
+from vecart.methods.tracing.tracing_options import Tracing
 from vecart.picture.reading import Picture
-from vecart.raster.color_spaces import parse_colors, scale_palette_chroma
+from vecart.raster.color_spaces import scale_palette_chroma
 from vecart.raster.quantization import (
     CLUSTERING_CHROMA,
     favor_rare_colors,
@@ -26,6 +27,8 @@ _CLEAR_BELOW, _INVISIBLE_BELOW = 0.1, 0.015
 OPAQUE_ABOVE = 0.985
 # Chosen: more than k-means will draw from them.
 _MOST_SAMPLES = 50_000
+# Color range. Chosen: an ink this light is meant for dark paper.
+_LIGHT_INK = 0.8
 
 
 def planes_of(picture: Picture, in_color: bool) -> Pixels:
@@ -52,26 +55,21 @@ def rgba_bytes(straight: Floats) -> Bytes:
     return rgba
 
 
-def choose_paints(
-    palette: Floats, areas: Floats, count: int | None, names: str | None, translucent: bool = False
-) -> tuple[Ints, Bytes]:
+def choose_paints(palette: Floats, areas: Floats, how: Tracing) -> tuple[Ints, Bytes]:
     """The color that each one merges into, and the RGBA that each is drawn in.
 
-    Unless colors may be `translucent`, they are drawn as they would show on white.
+    Without gradients nothing is translucent, so colors are drawn as they would show on white.
     """
     has_alpha = palette.shape[1] % 2 == 0
     alpha = palette[:, -1:] if has_alpha else np.ones((len(palette), 1))
     on_white = palette[:, : palette.shape[1] - has_alpha] + (1 - BACKDROP) * (1 - alpha)
     colors = np.broadcast_to(np.clip(on_white, 0, 1), (len(palette), 3)).copy()
     shown = np.flatnonzero(alpha[:, 0] >= _CLEAR_BELOW)
-    if len(shown) and (names or count):
-        allowed = parse_colors(names.split(",")) if names else colors[shown]
-        if not names and count:
-            allowed = allowed[most_missed_colors(allowed, areas[shown], count)]
-        colors[shown] = allowed[nearest_centers(colors[shown], allowed)]
     rgba = np.zeros((len(palette), 4), np.uint8)
-    rgba[shown] = np.rint(255 * np.column_stack([colors, np.ones(len(colors))]))[shown]
-    if translucent and has_alpha:
+    if len(shown):
+        has_paper = how.is_masked or len(shown) == len(palette)
+        rgba[shown] = np.rint(255 * _limit_colors(colors[shown], areas[shown], has_paper, how))
+    if how.gradients and has_alpha:
         rgba = rgba_bytes(
             to_straight_colors(palette[:, [0, 0, 0, 1]] if palette.shape[1] == 2 else palette)
         )
@@ -80,24 +78,40 @@ def choose_paints(
     return largest_first[(rgba[:, None] == rgba[largest_first]).all(2).argmax(1)], rgba
 
 
-def poster_palette(
-    samples: Pixels, count: int, names: str | None, seed: int, effort: Effort
-) -> Floats:
-    """Solid colors for (n, channels) samples, and a clear one if they have alpha."""
+def _limit_colors(colors: Floats, areas: Floats, has_paper: bool, how: Tracing) -> Floats:
+    """RGBA for each color, within the user's count and palette."""
+    if how.palette:
+        allowed = allowed_colors(how.palette, colors, areas, how.colors)
+        nearest = nearest_centers(colors, allowed)
+        # A palette that would paint the whole page one color names only inks.
+        if has_paper and len(colors) > 1 and (how.kind == "ink" or np.ptp(nearest) == 0):
+            return match_as_inks(colors, *find_paper(colors, areas), allowed)
+        colors = allowed[nearest]
+    elif how.colors:
+        allowed = colors[most_missed_colors(colors, areas, how.colors)]
+        colors = allowed[nearest_centers(colors, allowed)]
+    return np.column_stack([colors, np.ones(len(colors))])
+
+
+def poster_palette(samples: Pixels, count: int, how: Tracing) -> Floats:
+    """Solid colors for (n, channels) samples, and a clear one if they have alpha.
+
+    With a palette of one color, the second is that of the bare paper.
+    """
     has_alpha = samples.shape[1] % 2 == 0
     colors = samples[:, : samples.shape[1] - has_alpha]
     if has_alpha and (samples[:, -1] > 0.5).any():
         solid = samples[:, -1] > 0.5
         colors = (BACKDROP + (colors[solid] - BACKDROP) / samples[solid, -1:]).astype(np.float32)
-    if names:
-        palette = parse_colors(names.split(","))
+    some = colors[:: 1 + len(colors) // _MOST_SAMPLES].astype(float)
+    if how.palette:
+        palette = allowed_colors(how.palette, some, np.ones(len(some)), how.colors)
+        if "," not in how.palette and (how.is_masked or not has_alpha):
+            palette = np.vstack([palette, np.full(3, float(palette.mean() < _LIGHT_INK))])
     else:
-        vivid = scale_palette_chroma(
-            colors[:: 1 + len(colors) // _MOST_SAMPLES].astype(float), CLUSTERING_CHROMA
-        )
-        vivid = favor_rare_colors(vivid, seed)
+        vivid = favor_rare_colors(scale_palette_chroma(some, CLUSTERING_CHROMA), how.seed)
         palette = scale_palette_chroma(
-            k_means_centers(vivid, count, seed, effort), 1 / CLUSTERING_CHROMA
+            k_means_centers(vivid, count, how.seed, how.effort), 1 / CLUSTERING_CHROMA
         )
     if not has_alpha:
         return palette

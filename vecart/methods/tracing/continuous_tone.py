@@ -40,7 +40,9 @@ class Poster(NamedTuple):
 
 
 def trace_photo(poster: Poster, how: Tracing) -> Artwork:
-    heirs, rgba = choose_paints(poster.palette, np.ones(len(poster.palette)), None, None)
+    heirs, rgba = choose_paints(poster.palette, np.ones(len(poster.palette)), Tracing())
+    if how.palette and "," not in how.palette:
+        rgba[1:] = 0
     vivid = scale_palette_chroma(poster.palette, CLUSTERING_CHROMA)
     gaps = np.linalg.norm(vivid[:, None] - vivid, axis=2)
     labels = heirs.astype(np.uint8)[poster.labels]
@@ -103,9 +105,7 @@ def _posterize_tints(image: Pixels, count: int, how: Tracing) -> Poster:
     smooth = np.stack(
         [gaussian_blur(plane, _ROUNDING) for plane in reduce_to_input_size(flat.fine)]
     )
-    palette = poster_palette(
-        smooth.reshape(len(image), -1).T, count, how.palette, how.seed, how.effort
-    )
+    palette = poster_palette(smooth.reshape(len(image), -1).T, count, how)
     field = scale_chroma(resize(smooth, width, height), CLUSTERING_CHROMA).transpose(1, 2, 0)
     vivid = scale_palette_chroma(palette, CLUSTERING_CHROMA)
     labels = nearest_centers(field.reshape(-1, len(image)), vivid).reshape(height, width)

@@ -9,6 +9,7 @@ class Tracing(NamedTuple):
     """The options of `trace`, in their canonical forms.
 
     `gradients` is set only where gradients and translucent colors are both wanted and possible.
+    `is_masked` says that the picture is opaque, and that its alpha is only the user's mask.
     """
 
     kind: str = "auto"
@@ -20,3 +21,4 @@ class Tracing(NamedTuple):
     effort: Effort = Effort.FINAL
     gradients: bool = False
     strokes: bool = False
+    is_masked: bool = False

@@ -147,3 +147,16 @@ def test_any_picture_is_covered_when_told_to_insist(shape, effort):
         art = trace_ink(image.astype(np.float32), Tracing(effort=effort), True)
         outlines = art.plan.outlines(range(len(art.labels))).flattened(0.01)
         assert outlines.ring_areas().sum() == pytest.approx(art.size.real * art.size.imag, 0.01)
+
+
+@pytest.mark.parametrize("is_negative", [False, True])
+def test_a_mask_cuts_the_same_drawing_out_with_its_paper(is_negative):
+    picture = np.asarray(shot((BLACK, FALLING), light=1 - 0.3 * X))
+    picture = 255 - picture if is_negative else picture
+    whole, cut = (vecart.trace(picture, **x) for x in ({"crop": "1:1"}, {"mask": "circle"}))
+    assert cut.report["kind"] == "ink"
+    assert len(cut.layers) == 2
+    a, b = (rendered(x, HEIGHT, HEIGHT, "#f0f", fine=2) for x in (whole, cut))
+    radii = np.hypot(*np.mgrid[:HEIGHT, :HEIGHT] + 0.5 - HEIGHT / 2) - HEIGHT / 2
+    assert (np.abs(a - b).max(2)[radii < -1] > 64).mean() < 0.003
+    assert np.abs(b[radii > 1] - (255, 0, 255)).max() == 0

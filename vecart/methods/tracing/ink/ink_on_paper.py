@@ -45,10 +45,14 @@ _OPAQUE = 254.5 / 255
 def trace_ink(image: Pixels, how: Tracing, insist: bool) -> Artwork | None:
     """From planes as `planes_of` makes them."""
     has_alpha = len(image) % 2 == 0
-    is_clear = has_alpha and image[-1].min() < _OPAQUE
+    inside = image[-1] if how.is_masked else None
+    is_clear = has_alpha and not how.is_masked and image[-1].min() < _OPAQUE
     if is_clear and not insist:
         return None
-    image = paper.back_with_paper(image) if is_clear else image[: len(image) - has_alpha]
+    if inside is not None:
+        image = paper.fill_in(image[:-1], inside >= _OPAQUE)
+    else:
+        image = paper.back_with_paper(image) if is_clear else image[: len(image) - has_alpha]
     fits = fits_as_ink(image) if insist else is_ink(image)
     if not (fits or insist):
         return None
@@ -78,7 +82,8 @@ def trace_ink(image: Pixels, how: Tracing, insist: bool) -> Artwork | None:
         rgba[0] = 0
     # Pens of one color share a label.
     labels = (rgba[:, None] == rgba).all(2).argmax(1).astype(np.uint8)[labels]
-    return outline_strokes(coverage, labels, rgba, how.tolerance)._replace(notes=tuple(notes))
+    art = outline_strokes(coverage, labels, rgba, how.tolerance, inside)
+    return art._replace(notes=tuple(notes))
 
 
 def _at_working_size(

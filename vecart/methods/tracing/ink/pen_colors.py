@@ -3,6 +3,7 @@
 import numpy as np
 
 from vecart.base.arrays import Bytes, Floats, Ints
+from vecart.methods.tracing.given_palette import match_as_inks
 from vecart.methods.tracing.ink.paper import Sheet
 from vecart.methods.tracing.ink.pens import Pens
 from vecart.raster.color_spaces import parse_colors
@@ -14,8 +15,6 @@ _PALE = 0.5
 # Chosen: paper this bright, whose channels differ by no more than this share, is white paper in
 # poor light, or near enough.
 _LIGHT_PAPER, _PAPER_TINT = 0.45, 0.3
-# Color range. Chosen: a palette with nothing this close to the paper names only inks.
-_LIKE_PAPER = 0.4
 
 
 def choose_pens(pens: Pens, colors: int | None) -> Ints:
@@ -50,13 +49,6 @@ def paint_pens(sheet: Sheet, absorptions: Floats, is_light: bool, names: str | N
     rgba = np.ones((len(colors), 4))
     rgba[:, :3] = 1 - colors if is_light else colors
     if names:
-        allowed = np.unique(parse_colors(names.split(",")), axis=0)
-        gaps = np.abs(allowed - rgba[0, :3]).max(1)
-        if len(allowed) > 1 and gaps.min() < _LIKE_PAPER:
-            # No pen takes the paper's color, in which it would vanish.
-            rgba[0, :3], allowed = allowed[gaps.argmin()], np.delete(allowed, gaps.argmin(), 0)
-        else:
-            rgba[0] = 0
-        if len(absorptions):
-            rgba[1:, :3] = allowed[nearest_centers(rgba[1:, :3], allowed)]
+        is_paper = np.arange(len(rgba)) == 0
+        rgba = match_as_inks(rgba[:, :3], rgba[0, :3], is_paper, parse_colors(names.split(",")))
     return np.rint(255 * rgba).astype(np.uint8)

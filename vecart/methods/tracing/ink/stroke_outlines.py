@@ -31,23 +31,35 @@ _BENDS, _TOLERANCES = (0.9, 2.2), (0.23, 0.08)
 _FULL_SIDE = 1024
 
 
-def outline_strokes(coverage: Pixels, labels: Bytes, rgba: Bytes, tolerance: float) -> Artwork:
+def outline_strokes(
+    coverage: Pixels, labels: Bytes, rgba: Bytes, tolerance: float, inside: Pixels | None
+) -> Artwork:
     """Borders lie where the interpolated coverage is a half. `labels` is each pixel's color if it
-    is inked, and label 0 is the paper."""
+    is inked, and label 0 is the paper. Nothing is drawn where `inside`, a mask, is under a half."""
     size = _ZOOM * coverage.shape[1], _ZOOM * coverage.shape[0]
     levels = Image.fromarray(np.rint(255 * gaussian_blur(coverage, _SMOOTHING)).astype(np.uint8))
     fine = np.asarray(levels.resize(size, Image.Resampling.BICUBIC))
+    fields = [(fine, _EDGE_LEVEL)]
+    fine_labels = labels.repeat(_ZOOM, 0).repeat(_ZOOM, 1) * (fine > int(_EDGE_LEVEL))
+    if inside is not None:
+        mask = Image.fromarray(np.rint(255 * gaussian_blur(inside, _SMOOTHING)).astype(np.uint8))
+        fields.append((np.asarray(mask.resize(size, Image.Resampling.BICUBIC)), 255 / 2))
+        fine_labels[fields[-1][0] < 255 / 2] = len(rgba)
+        rgba = np.pad(rgba, ((0, 1), (0, 0)))
 
     def crossing(first: Ints, second: Ints) -> Floats:
-        a, b = (fine[at[:, 1], at[:, 0]] - _EDGE_LEVEL for at in (first, second))
-        shares: Floats = np.divide(a, a - b, out=np.full(len(a), 0.5), where=a * b < 0)
+        shares = np.full(len(first), 0.5)
+        for field, level in fields:
+            a, b = (field[at[:, 1], at[:, 0]] - level for at in (first, second))
+            np.divide(a, a - b, out=shares, where=a * b < 0)
         return shares
 
     least_area = np.full((len(rgba),) * 2, float(_LEAST_STRETCH))
     least_area[:, 0], least_area[0] = _LEAST_DOT, _LEAST_HOLE
     unlikeness = np.ones_like(least_area)
     unlikeness[:, 0] = _UNLIKE_PAPER
-    fine_labels = labels.repeat(_ZOOM, 0).repeat(_ZOOM, 1) * (fine > int(_EDGE_LEVEL))
+    if inside is not None:
+        unlikeness[:, -1] = 2 * _UNLIKE_PAPER
     regions = find_regions(fine_labels, _ZOOM**2 * least_area, unlikeness)
     del fine_labels
 

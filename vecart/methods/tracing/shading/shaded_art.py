@@ -41,7 +41,7 @@ def trace_shaded(shading: Shading, cleaned: Cleaned, how: Tracing) -> Artwork:
     regions = lay_out_regions(reading)
     plan = map_regions(regions, reading, how, dilate(measure_bends(image)))
 
-    _, rgba = choose_paints(means, np.ones(len(means)), None, None, translucent=True)
+    _, rgba = choose_paints(means, np.ones(len(means)), Tracing(gradients=True))
     coats = {k: fill.paints(places[k]) for k, fill in enumerate(fills) if not fill.is_flat}
     for k in coats:
         rgba[k, 3] = 255 if fills[k].is_opaque else np.clip(rgba[k, 3], 1, 254)
