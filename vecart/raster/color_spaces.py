@@ -45,6 +45,21 @@ def srgb_to_lab(srgb: Floats) -> Floats:
     return f @ np.array([[0, 500, 0], [116, -500, 200], [0, 0, -200]]) - np.array([16, 0, 0])
 
 
+def color_difference(first: Floats, second: Floats) -> Floats:
+    """CIE94 between sRGB colors on the last axis, with the weights for graphic arts (CIE 116-1995).
+
+    The weights use the geometric mean of the two chromas, since neither color is the standard.
+    """
+    a, b = srgb_to_lab(first), srgb_to_lab(second)
+    chromas = [np.hypot(lab[..., 1], lab[..., 2]) for lab in (a, b)]
+    chroma, mean = (chromas[0] - chromas[1]) ** 2, np.sqrt(chromas[0] * chromas[1])
+    hue = np.maximum(((a - b)[..., 1:] ** 2).sum(-1) - chroma, 0)
+    squared = (
+        (a - b)[..., 0] ** 2 + chroma / (1 + 0.045 * mean) ** 2 + hue / (1 + 0.015 * mean) ** 2
+    )
+    return np.asarray(np.sqrt(squared))
+
+
 def luma(image: Pixels) -> Pixels:
     """One channel of gray, from stored values as the papers use them.
 

@@ -13,6 +13,7 @@ from vecart.picture.retouching import retouch_picture
 from vecart.styles.flat_colors import flat_document
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
+from vecart.styles.trace_candidates import check_trace
 
 # No unit. Chosen by eye: more local contrast breaks flat colors into specks.
 _CRISPNESS = 0.5
@@ -42,9 +43,12 @@ def draw(
     def retouch() -> Pixels:
         return planes(retouch_picture(job.picture, in_gray=False, crispness=_CRISPNESS))
 
-    kind, art = trace_picture(planes(job.picture), how, retouch if job.is_auto else None)
+    image = planes(job.picture)
+    kind, art = trace_picture(image, how, retouch if job.is_auto else None)
+    is_stock = request.settings["stock"]
+    kind, art = check_trace(image, how, kind, art, background == "keep" and not is_stock)
     if strokes:
         for_machine, bleeds = request.target != "print", bool(request.settings["bleed"])
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
-    document = flat_document(job, art, layout, background, request.settings["stock"])
+    document = flat_document(job, art, layout, background, is_stock)
     return replace(document, report={"kind": kind}, notes=(*document.notes, *art.notes))

@@ -115,8 +115,10 @@ def test_the_lines_over_a_tinted_map_stay_lines():
 def test_a_photograph_is_known_and_says_so_if_forced_to_be_art(name):
     pixels = photo(name, "RGB", 160)
     assert vecart.trace(pixels).report["kind"] == "photo"
-    with pytest.warns(vecart.VecartWarning, match="fit this picture badly"):
-        assert vecart.trace(pixels, kind="art").report["kind"] == "art"
+    with pytest.warns(vecart.VecartWarning, match="fit this picture badly|far from the picture"):
+        drawing = vecart.trace(pixels, kind="art")
+    assert drawing.report["kind"] == "art"
+    assert any("fit this picture badly" in note for note in drawing.notes)
 
 
 def test_a_few_chance_fringes_among_many_edges_are_left_alone():

@@ -119,6 +119,8 @@ def test_jobs_that_need_flat_colors_get_them(options):
 
 
 @pytest.mark.slow
+# The JPEG loses the flag's color.
+@pytest.mark.filterwarnings("ignore:The trace is far from the picture at the top")
 @pytest.mark.parametrize("quality", [None, 70])
 def test_flat_art_stays_as_it_is(quality):
     picture = rasterized((SAMPLES / "lighthouse.svg").read_text(), 200, 200)

@@ -36,11 +36,12 @@ def trace_picture(
             return kind, art._replace(notes=(*art.notes, *_warn_of_idle_options(kind, how)))
     image = retouch() if retouch else image
     if how.gradients:
-        return "photo", trace_in_gradients(image, how)._replace(notes=_warn_of_idle_flatten(how))
+        art = trace_in_gradients(image, how)
+        return "photo", art._replace(notes=warn_of_idle_flatten(how), restored=image)
     return "photo", trace_photo(posterize(image, how), how)
 
 
-def _warn_of_idle_flatten(how: Tracing) -> tuple[str, ...]:
+def warn_of_idle_flatten(how: Tracing) -> tuple[str, ...]:
     if how.flatten == Tracing().flatten:
         return ()
     return ("flatten has no effect on a photograph in gradients. It needs --no-gradients.",)

@@ -35,6 +35,11 @@ _POSTER_MARGIN = 1.4
 def trace_art(original: Pixels, how: Tracing, insist: bool) -> Artwork | None:
     """From planes as `planes_of` makes them. None if a poster would show the picture better."""
     image, noise_left = restore_art(undo_enlargement(original), how.effort)
+    art = _trace_restored(image, noise_left, how, insist)
+    return art and art._replace(restored=image)
+
+
+def _trace_restored(image: Pixels, noise_left: float, how: Tracing, insist: bool) -> Artwork | None:
     if aliased := trace_aliased(image, how):
         return aliased
     image = remove_colored_fringes(image)

@@ -78,8 +78,8 @@ def to_rgba(colors: Floats) -> Bytes:
     return rgba
 
 
-def prepare_canvas(image: Pixels, how: Tracing) -> Canvas:
-    """From planes as `planes_of` makes them."""
+def prepare_canvas(image: Pixels, how: Tracing, is_art: bool = False) -> Canvas:
+    """From planes as `planes_of` makes them. In art, a caption counts as much as the subject."""
     pixels = int(np.clip(_PIXELS / how.tolerance**0.5, _PIXELS / 2, _MOST_PIXELS))
     pixels = min(how.effort.share_of(pixels), _MOST_ZOOM**2 * image[0].size)
     work = _resize_crisply(image, pixels)
@@ -92,9 +92,10 @@ def prepare_canvas(image: Pixels, how: Tracing) -> Canvas:
         work, alpha, rim = _separate_alpha(image, work, reach)
         classes[alpha < _SOLID_ABOVE] = TRANSLUCENT
         classes[alpha < _CLEAR_BELOW] = CLEAR
-    weights = _weigh_pixels(work, alpha, how.tolerance)
+    weights = np.ones_like(alpha) if is_art else _weigh_pixels(work, alpha, how.tolerance)
+    weights *= np.maximum(alpha, 0.25)
     steep = _steepen_edges(work, max(1, int(zoom)))
-    if has_drawn_lines(image if zoom > 1 else work):
+    if not is_art and has_drawn_lines(image if zoom > 1 else work):
         lines = find_drawn_lines(work, max(1, round(line_radius(image) * zoom)), max(zoom, 1))
         on_line = (lines.field > 0) & (classes == SOLID)
         classes[on_line] = LINE
@@ -183,4 +184,4 @@ def _weigh_pixels(image: Pixels, alpha: Pixels, tolerance: float) -> Pixels:
     weights *= ((flare + 0.5) / (flare + gaussian_blur(gray, reach))) ** 2
     weights **= min(tolerance, 1) ** 0.5
     full: Pixels = resize((weights / weights.mean())[None], width, height)[0]
-    return full * np.maximum(alpha, 0.25)
+    return full

@@ -31,6 +31,8 @@ _USUAL_REGIONS, _LEAST_SHARE = 700, 0.25
 # Powers. Tuned, so that tolerance 0.3 about doubles the regions: of the tolerance in the price and
 # in the usual count, and of the excess over that count in the price.
 _PRICE_POWER, _COUNT_POWER, _EXCESS_POWER = 0.65, -0.4, 0.7
+# No unit. Tuned by eye on generated logos: at less, noise and the halos of edges become regions.
+_ART_TOLERANCE = 10
 # In usual counts. Chosen: a limit on time and size, which only dense texture reaches.
 _MOST_EXCESS = 3
 # Rounds, and the factor on the price in each. Chosen: enough to bring pure noise under that limit.
@@ -48,12 +50,13 @@ _SWEEPS, _TRIALS = 6, (600, 6, 3)
 _SQUARE = 3
 
 
-def trace_in_gradients(image: Pixels, how: Tracing) -> Artwork:
-    """From planes as `planes_of` makes them."""
+def trace_in_gradients(image: Pixels, how: Tracing, is_art: bool = False) -> Artwork:
+    """From planes as `planes_of` makes them. Art pays more for a region than a photograph."""
     report_progress("finding regions")
-    canvas = prepare_canvas(image, how)
+    canvas = prepare_canvas(image, how, is_art)
     # Outlines take their time by the region, so a draft has fewer.
-    regions, prices = _grow_regions(canvas, how.tolerance * how.effort.value)
+    tolerance = how.tolerance * how.effort.value * (_ART_TOLERANCE if is_art else 1)
+    regions, prices = _grow_regions(canvas, tolerance)
 
     report_progress("fitting gradients")
     for trials in map(how.effort.share_of, _TRIALS):
