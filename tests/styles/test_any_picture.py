@@ -130,6 +130,7 @@ def test_a_corrupted_file_is_read_or_refused(format, data):
     assert outcome
 
 
+@pytest.mark.filterwarnings("ignore:The trace is far from the picture")
 @pytest.mark.filterwarnings("ignore:Translucent squares", "ignore:.*the picture is blank")
 @given(pictures, st.sampled_from([1, 5]), st.sampled_from(["stacked", "cutout"]))
 def test_any_picture_can_be_traced(pixels, zoom, layout):

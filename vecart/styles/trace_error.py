@@ -19,7 +19,7 @@ from vecart.raster.resampling import resize
 COARSE_SIDE, FINE_SIDE = 160, 640
 # Chosen: pixels rendered along each one that is compared.
 _SAMPLING = 3
-# Chosen: a small picture's own pixels hide what a trace adds between them, so so many are averaged.
+# Chosen: a small picture's own pixels are too coarse to judge an edge, so they go in twos.
 _LEAST_REDUCTION = 2
 # Patches along the long side. Chosen: one is about a letter of a logo.
 _PATCHES = 25

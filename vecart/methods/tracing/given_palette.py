@@ -19,13 +19,8 @@ def allowed_colors(names: str, colors: Floats, areas: Floats, count: int | None)
         return allowed
     nearest = nearest_centers(colors, allowed)
     used = np.unique(nearest)
-    return allowed[
-        used[
-            most_missed_colors(
-                allowed[used], np.bincount(nearest, areas)[used].astype(np.float64), count
-            )
-        ]
-    ]
+    covered = np.bincount(nearest, areas)[used].astype(np.float64)
+    return allowed[used[most_missed_colors(allowed[used], covered, count)]]
 
 
 def find_paper(colors: Floats, areas: Floats) -> tuple[Floats, Bools]:

@@ -128,3 +128,12 @@ def test_a_colors_lines_and_fills_share_a_plate(tmp_path):
     assert count == 3
     assert min(scipy.ndimage.mean(seen, parts, [1, 2, 3])) > 0.9
     assert seen.sum() == pytest.approx(wanted.sum(), rel=0.05)
+
+
+def test_lines_that_stay_filled_are_reported():
+    tapers = "".join(
+        f'<path d="M8 {y}l112 -3v6z" fill="#000" stroke="none"/>' for y in (50, 75, 100)
+    )
+    with pytest.warns(vecart.VecartWarning, match=r"7\d% of the lines stay filled.*--kind ink"):
+        drawing = traced('<path d="M8 20H120" stroke-width="3"/>' + tapers)
+    assert len(lines_of(drawing)) == 1

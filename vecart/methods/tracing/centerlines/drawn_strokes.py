@@ -17,6 +17,10 @@ from vecart.methods.tracing.centerlines.rims import find_pens, sample_rim
 _WIDEST_RADIUS = 0.065
 # Perimeter^2 / (4 pi area). Derived: 1 for a disc, and this for a line 0.4 widths long.
 _ROUNDEST_LINE = 1.04
+# The same. Derived: for a line about 20 widths long, which few letters are.
+_LONG_LINE = 7
+# Share of the lines. Chosen: a few tapers in a logo are no surprise.
+_MOST_FILLED = 1 / 3
 # Share of the picture. Chosen: a color on the frame with less is a border line, and no background.
 _LEAST_BACKGROUND = 0.25
 # Pixels. Chosen: a picture this wide is followed at the plain tolerance, as its outlines are.
@@ -45,7 +49,28 @@ def find_strokes(
     if not strokes:
         note = "strokes has no effect, since no line of even width was found."
         return art._replace(notes=(*art.notes, note))
-    return close_up(art, regions, solids, tolerance)._replace(strokes=tuple(strokes))
+    notes = (*art.notes, *_warn_of_filled_lines(art, kind, regions, solids))
+    return close_up(art, regions, solids, tolerance)._replace(strokes=tuple(strokes), notes=notes)
+
+
+def _warn_of_filled_lines(
+    art: Artwork, kind: str, regions: Geometries, solids: dict[int, Geometries]
+) -> list[str]:
+    """By the outlines of the long thin shapes, whose mean width is 2 area / outline."""
+
+    def thin_outline(shapes: Geometries) -> float:
+        lengths, areas = shapely.length(shapes), shapely.area(shapes)
+        is_thin = 2 * areas < _WIDEST_RADIUS * max(art.size.real, art.size.imag) * lengths
+        return float(lengths[is_thin & (lengths**2 > _LONG_LINE * 4 * np.pi * areas)].sum())
+
+    candidates = _list_candidates(art, regions)
+    left = sum(thin_outline(solids.get(k, regions[k, None])) for k in candidates.tolist())
+    if left <= _MOST_FILLED * (whole := thin_outline(regions[candidates])):
+        return []
+    cure = " Try --kind ink, whose lines may swell." if kind == "art" else ""
+    return [
+        f"{left / max(whole, left):.0%} of the lines stay filled, since their width varies.{cure}"
+    ]
 
 
 def _fit_strokes(
