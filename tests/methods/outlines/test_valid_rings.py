@@ -67,6 +67,7 @@ def random_picture(seed):
         ("poster", {"levels": 4, "brush": 3}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The trace is far from the picture")
 def test_random_pictures_give_valid_shapes_that_tile(style, options, seed):
     draw, picture = getattr(vecart, style), random_picture(seed)
     cutout = written_shapes(draw(picture, layout="cutout", width=200, **options))
