@@ -127,7 +127,8 @@ class Drawing:
     @property
     def report(self) -> Mapping[str, Any]:
         """Measurements of the job."""
-        return _ReadOnlyDict(self._document.report)
+        report = self._document.report.items()
+        return _ReadOnlyDict({k: _ReadOnlyDict(v) if isinstance(v, dict) else v for k, v in report})
 
     @property
     def shape_count(self) -> int:

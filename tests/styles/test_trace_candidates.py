@@ -4,10 +4,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 import vecart
 from tests.support import SAMPLES, encoded, photo, rasterized
-from vecart.methods.tracing.choice_of_kind import trace_picture
+from vecart.methods.tracing.diagnosis import Diagnosis
+from vecart.methods.tracing.recipes import Candidate, list_candidates
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.color_spaces import color_difference
-from vecart.styles.trace_candidates import check_trace
+from vecart.styles.trace_candidates import choose_trace
 from vecart.styles.trace_error import measure_trace_error
 
 LIGHTHOUSE = (SAMPLES / "lighthouse.svg").read_text()
@@ -23,8 +24,12 @@ def disc(x, y, fill, radius=12):
     return f'<circle cx="{x}" cy="{y}" r="{radius}" fill="{fill}"/>'
 
 
+def first_candidate(image, **options):
+    return next(list_candidates(Diagnosis(image), HOW._replace(**options)))
+
+
 def as_art(image):
-    return trace_picture(image, HOW._replace(kind="art"))[1]
+    return first_candidate(image, kind="art").art
 
 
 def test_color_difference_is_cie94():
@@ -48,11 +53,11 @@ def test_a_true_trace_has_no_error_at_its_seams():
 @pytest.mark.parametrize(("x", "y", "place"), [(15, 15, "top left"), (50, 85, "bottom")])
 def test_a_lost_shape_is_reported_where_it_is(x, y, place):
     kept = disc(60, 45, "#d22")
-    art = as_art(planes(kept))._replace(restored=None)
+    art = as_art(planes(kept))
     image = planes(kept + disc(x, y, "#000", 4))
     error = measure_trace_error(art, image)
     assert error[1:] == pytest.approx((100, x / 100, y / 100), abs=0.025, rel=0.02)
-    (note,) = check_trace(image, HOW._replace(kind="art"), "art", art, True)[1].notes
+    (note,) = choose_trace(iter([Candidate("art", art, image)]), HOW, True)[1].notes
     assert f"at the {place} (" in note
 
 
@@ -60,16 +65,13 @@ def test_a_lost_shape_is_reported_where_it_is(x, y, place):
 def test_a_poor_trace_loses_to_regions_unless_the_job_needs_flat_art():
     picture = photo("coffee", "RGB", 200)
     image = np.ascontiguousarray(picture.transpose(2, 0, 1) / 255, np.float32)
-    poor = trace_picture(image, Tracing(kind="art", colors=4))[1]._replace(notes=())
-    kind, art = check_trace(image, HOW, "art", poor, True)
+    poor = first_candidate(image, kind="art", colors=4, gradients=False).art._replace(notes=())
+    candidates = Candidate("art", poor, image), first_candidate(image, kind="photo")
+    kind, art = choose_trace(iter(candidates), HOW, True)
     assert kind == "photo"
     assert measure_trace_error(art, image).worst < measure_trace_error(poor, image).worst / 2
-    for how, keeps_background in (
-        (HOW, False),
-        (HOW._replace(strokes=True), True),
-        (Tracing(), True),
-    ):
-        kind, art = check_trace(image, how, "art", poor, keeps_background)
+    for how, keeps_background in (HOW, False), (HOW._replace(strokes=True), True):
+        kind, art = choose_trace(iter(candidates), how, keeps_background)
         assert kind == "art"
         assert "far from the picture" in art.notes[0]
 
@@ -78,8 +80,8 @@ def test_a_poor_trace_loses_to_regions_unless_the_job_needs_flat_art():
 def test_flat_art_that_was_taken_for_ink_is_traced_again():
     blues = "#036", "#06a", "#39d", "#8cf"
     image = planes("".join(disc(17 + 22 * k, 50, blue, 10) for k, blue in enumerate(blues)))
-    _, ink = trace_picture(image, HOW._replace(kind="ink", colors=2))
-    kind, art = check_trace(image, HOW, "ink", ink, True)
+    ink = first_candidate(image, kind="ink", colors=2)._replace(picture=image)
+    kind, art = choose_trace(iter([ink, first_candidate(image)]), HOW, True)
     assert kind == "art"
     assert len(set(art.labels.tolist())) == 5
 

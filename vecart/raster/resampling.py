@@ -5,7 +5,7 @@ from PIL import Image
 
 from vecart.base.arrays import Pixels
 from vecart.base.kernels import helper
-from vecart.raster.filters import gaussian_blur
+from vecart.raster.filters import dilate, gaussian_blur
 
 # Pixels. Chosen: a blur this wide leaves nothing that a finer grid would show.
 _WIDEST_SIGMA = 3
@@ -69,3 +69,12 @@ def pixels_either_side(position: float, size: int) -> tuple[np.uint64, np.uint64
     position = min(max(position - 0.5, 0.0), size - 1.0)
     before = int(position)
     return np.uint64(before), np.uint64(min(before + 1, size - 1)), position - before
+
+
+def resize_crisply(image: Pixels, width: int, height: int) -> Pixels:
+    """A Lanczos enlargement, kept within the range of the pixels around so that it cannot ring."""
+    low, high = (
+        resize(dilate(image, 1, pick), width, height, Image.Resampling.NEAREST)
+        for pick in (np.minimum, np.maximum)
+    )
+    return np.clip(resize(image, width, height, Image.Resampling.LANCZOS), low, high)

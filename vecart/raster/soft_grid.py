@@ -107,14 +107,25 @@ def blend_cells(cells: Pixels, xs: Floats, ys: Floats, shape: tuple[int, ...]) -
     return cells
 
 
-def _explains(plane: Pixels, xs: Floats, ys: Floats) -> bool:
-    """Whether nearly every pixel lies between the cells drawn sharp and the cells blended."""
+def are_cells_sharp(plane: Pixels, xs: Floats, ys: Floats) -> bool:
+    """Whether the picture is nearer to squares than to a smooth enlargement of its cells."""
+    sharp, blended = _draw_cells(plane, xs, ys)
+    return bool(np.abs(plane - sharp).sum() < np.abs(plane - blended).sum())
+
+
+def _draw_cells(plane: Pixels, xs: Floats, ys: Floats) -> tuple[Pixels, Pixels]:
+    """As squares, and blended."""
     cells = sample_cells(plane[None], xs, ys)[0]
     rows, columns = (
         np.searchsorted(lines[1:-1], np.arange(size) + 0.5)
         for lines, size in zip((ys, xs), plane.shape, strict=True)
     )
-    sharp, blended = cells[np.ix_(rows, columns)], blend_cells(cells, xs, ys, plane.shape)
+    return cells[np.ix_(rows, columns)], blend_cells(cells, xs, ys, plane.shape)
+
+
+def _explains(plane: Pixels, xs: Floats, ys: Floats) -> bool:
+    """Whether nearly every pixel lies between the cells drawn sharp and the cells blended."""
+    sharp, blended = _draw_cells(plane, xs, ys)
     errors = np.abs(plane - np.clip(plane, np.minimum(sharp, blended), np.maximum(sharp, blended)))
     return bool(np.mean(errors > _FAR_OFF * np.ptp(plane)) <= _MOST_FAR_OFF)
 

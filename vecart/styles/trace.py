@@ -6,14 +6,15 @@ from functools import partial
 from vecart.base.arrays import Pixels
 from vecart.methods.tracing.centerlines.drawn_strokes import find_strokes
 from vecart.methods.tracing.channels import planes_of
-from vecart.methods.tracing.choice_of_kind import TRACING_INPUT_PIXELS, trace_picture
+from vecart.methods.tracing.diagnosis import Diagnosis
+from vecart.methods.tracing.recipes import TRACING_INPUT_PIXELS, list_candidates
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.model.document import Document
 from vecart.picture.retouching import retouch_picture
 from vecart.styles.flat_colors import flat_document
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
-from vecart.styles.trace_candidates import check_trace
+from vecart.styles.trace_candidates import choose_trace
 
 # No unit. Chosen by eye: more local contrast breaks flat colors into specks.
 _CRISPNESS = 0.5
@@ -43,12 +44,16 @@ def draw(
     def retouch() -> Pixels:
         return planes(retouch_picture(job.picture, in_gray=False, crispness=_CRISPNESS))
 
-    image = planes(job.picture)
-    kind, art = trace_picture(image, how, retouch if job.is_auto else None)
+    diagnosis = Diagnosis(planes(job.picture), how.is_masked, effort)
+    candidates = list_candidates(diagnosis, how, retouch if job.is_auto else None)
     is_stock = request.settings["stock"]
-    kind, art = check_trace(image, how, kind, art, background == "keep" and not is_stock)
+    kind, art = choose_trace(candidates, how, background == "keep" and not is_stock)
     if strokes:
         for_machine, bleeds = request.target != "print", bool(request.settings["bleed"])
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
     document = flat_document(job, art, layout, background, is_stock)
-    return replace(document, report={"kind": kind}, notes=(*document.notes, *art.notes))
+    return replace(
+        document,
+        report={"kind": kind, "diagnosis": diagnosis.report()},
+        notes=(*document.notes, *art.notes),
+    )

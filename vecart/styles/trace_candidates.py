@@ -1,13 +1,11 @@
-"""Check a trace against its picture. Where it is in doubt, another kind competes with it."""
+"""Check a trace against its picture. While it is in doubt, others compete with it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from vecart.base.arrays import Pixels
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.color_layers import Artwork
-from vecart.methods.tracing.choice_of_kind import warn_of_idle_flatten
-from vecart.methods.tracing.flat_art import trace_art
-from vecart.methods.tracing.photo.shaded_regions import trace_in_gradients
+from vecart.methods.tracing.recipes import Candidate
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.styles.trace_error import COARSE_SIDE, FINE_SIDE, TraceError, measure_trace_error
 
@@ -16,10 +14,15 @@ _UNSEEN = 1.0
 # CIE94 in the worst patch. Chosen by eye: what JPEG leaves in flat art is under the first, and torn
 # bands or a lost color are over the second.
 _DOUBTFUL, _FAR = 6.0, 12.0
-# Share of the cost. Chosen: art has a layer for each color, which is worth a little error.
-_PHOTO_SHARE = 0.85
-# Nodes and handles. Measured: flat art in a JPEG has under 450, and torn bands over 1,600.
-_FEW_NODES = 600
+# No unit. Chosen: a tint all over, as of a lost gradient, counts this many times a patch's.
+_MEDIAN_WEIGHT = 4
+# A power. Chosen: twice the nodes must take about a third off the error.
+_NODE_POWER = 0.6
+# Chosen: art that takes the place of ink may have this many times its nodes.
+_MOST_NODES_OVER_INK = 4
+# Shares of the cost that a rival must stay under. Chosen: one may only be following the picture's
+# damage more closely, and a photo has no layer for each color.
+_RIVAL_SHARE, _PHOTO_SHARE = 0.85, 0.7
 _PLACES = [
     ["top left", "top", "top right"],
     ["left", "center", "right"],
@@ -27,63 +30,70 @@ _PLACES = [
 ]
 
 
-class _Candidate(NamedTuple):
+class _Judged(NamedTuple):
     kind: str
     art: Artwork
     error: TraceError
 
     @property
+    def miss(self) -> float:
+        return self.error.worst + _MEDIAN_WEIGHT * self.error.median
+
+    @property
+    def nodes(self) -> int:
+        return len(self.art.plan.borders.points)
+
+    @property
     def cost(self) -> float:
-        """Twice the nodes must halve the error."""
-        return (_UNSEEN + self.error.worst) * len(self.art.plan.borders.points)
+        return float((_UNSEEN + self.miss) * self.nodes**_NODE_POWER)
 
 
-def check_trace(
-    image: Pixels, how: Tracing, kind: str, art: Artwork, keeps_background: bool
+def choose_trace(
+    candidates: Iterator[Candidate], how: Tracing, keeps_background: bool
 ) -> tuple[str, Artwork]:
     """The kind and the artwork to keep, with a note if even that is far from the picture."""
-    is_poster = kind == "photo" and not how.gradients
-    # Squares are exact, and the others are meant to differ from the picture.
-    if kind == "pixels" or how.kind == "ink" or is_poster or how.colors or how.palette:
-        return kind, art
+    first = next(candidates)
+    if first.picture is None or how.colors or how.palette:
+        return first.kind, first.art
     report_progress("checking the trace")
-    best = _measure(kind, art, image)
+    best = _judge(first, COARSE_SIDE)
     # A loose tolerance asks for less.
     doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (_DOUBTFUL, _FAR))
     if best.error.worst <= doubtful:
-        return kind, art
-    if kind == "ink":
+        return best.kind, best.art
+    if best.kind == "ink":
         # Ink evens out its paper and its pens. If the paper was even already, it may be art.
-        is_in_doubt = best.error.median < _UNSEEN and best.error.worst > far
-        if is_in_doubt and (other := trace_art(image, how, insist=False)):
-            rival = _measure("art", other, image)
-            if rival.error.worst < doubtful / 2 and rival.cost < best.cost:
+        is_in_doubt = best.error.median < 2 * _UNSEEN and best.error.worst > far
+        if is_in_doubt and (other := next(candidates, None)):
+            rival = _judge(other, COARSE_SIDE)
+            if rival.error.worst < doubtful and rival.nodes < _MOST_NODES_OVER_INK * best.nodes:
                 best = rival
         return best.kind, best.art
 
     # Small print is rendered too dark at first, so only a closer look decides.
-    best = _measure(kind, art, image, FINE_SIDE)
-    is_torn = kind == "art" and len(art.plan.borders.points) > _FEW_NODES
+    best = _judge(first, FINE_SIDE)
     # A photo has no lines to find, and no one color that is its background.
-    may_be_photo = how.kind == "auto" and how.gradients and keeps_background and not how.strokes
-    if is_torn and may_be_photo and best.error.worst > doubtful:
-        restored = image if art.restored is None else art.restored
-        other = trace_in_gradients(restored, how, is_art=True)
-        other = other._replace(notes=warn_of_idle_flatten(how))
-        rival = _measure("photo", other, restored, FINE_SIDE)
-        if rival.error.worst < best.error.worst and rival.cost < _PHOTO_SHARE * best.cost:
+    may_be_photo = keeps_background and not how.strokes
+    while best.error.worst > doubtful and (other := next(candidates, None)):
+        if other.picture is None or (other.kind == "photo" and not may_be_photo):
+            break
+        rival = _judge(other, FINE_SIDE)
+        allowed = best.cost * (_PHOTO_SHARE if rival.kind == "photo" else _RIVAL_SHARE)
+        if rival.miss < best.miss and rival.cost < allowed:
             best = rival
     notes = [_describe_error(best)] if best.error.worst > far else []
     return best.kind, best.art._replace(notes=(*best.art.notes, *notes))
 
 
-def _measure(kind: str, art: Artwork, image: Pixels, side: int = COARSE_SIDE) -> _Candidate:
-    return _Candidate(kind, art, measure_trace_error(art, image, side))
+def _judge(candidate: Candidate, side: int) -> _Judged:
+    kind, art, picture = candidate
+    assert picture is not None
+    return _Judged(kind, art, measure_trace_error(art, picture, side))
 
 
-def _describe_error(trace: _Candidate) -> str:
+def _describe_error(trace: _Judged) -> str:
     *_, x, y = trace.error
-    cure = "--kind photo" if trace.kind == "art" else "a lower --tolerance"
+    cure = "--kind photo" if trace.kind != "photo" else "a lower --tolerance"
     return (
         f"The trace is far from the picture at the {_PLACES[int(3 * y)][int(3 * x)]} "
         f"({x:.0%} across, {y:.0%} down). Try {cure}, or a larger copy of the picture."

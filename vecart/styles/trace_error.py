@@ -37,8 +37,7 @@ class TraceError(NamedTuple):
 
 
 def measure_trace_error(art: Artwork, image: Pixels, side: int = COARSE_SIDE) -> TraceError:
-    """Against planes as `planes_of` makes them, unless the artwork names others. Both on white."""
-    image = image if art.restored is None else art.restored
+    """Against planes as `planes_of` makes them. Both are seen on white."""
     shape = image.shape[:0:-1]
     size = _fit_within(shape, _SAMPLING * side)
     picture = resize(image, *size)

@@ -8,8 +8,7 @@ from PIL import Image, ImageDraw
 
 import vecart
 from tests.support import photo, rendered, seam_share, svg_paths
-from vecart.methods.tracing.pixel_art import trace_pixels
-from vecart.methods.tracing.tracing_options import Tracing
+from vecart.methods.tracing.pixel_art import find_cells
 
 PAINTS = np.array([[200, 30, 40], [20, 40, 190], [250, 230, 60], [10, 140, 70], [30, 10, 20]], "u1")
 R = Image.Resampling
@@ -52,7 +51,7 @@ def written_rings(drawing):
 
 def is_taken(image):
     planes = np.asarray(image.convert("RGB"), np.float32).transpose(2, 0, 1) / 255
-    return trace_pixels(planes, Tracing(), insist=False) is not None
+    return find_cells(planes) is not None
 
 
 @pytest.mark.parametrize("layout", ["stacked", "cutout"])

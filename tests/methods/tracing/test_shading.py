@@ -10,8 +10,8 @@ from PIL import Image
 
 import vecart
 from tests.support import SAMPLES, encoded, rasterized, rendered
-from vecart.methods.tracing.shading.fill_refinement import Samples, refine_fill
-from vecart.methods.tracing.shading.fills import LINEAR, RADIAL, Fill
+from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill
+from vecart.methods.tracing.fills.refinement import Samples, refine_fill
 
 DEFINITIONS = """
 <linearGradient id="dusk" x2="1" y2="1"><stop stop-color="#fc3"/>

@@ -17,9 +17,9 @@ from vecart.methods.cells.placement import CellUse, Placing, place_sites
 from vecart.methods.cells.starting_sites import scatter_sites
 from vecart.methods.cells.voronoi import build_voronoi
 from vecart.methods.cells.weighted_voronoi import pick_site_colors, search_weights
-from vecart.methods.tracing.cleaning import TRACING_PIXELS
-from vecart.methods.tracing.continuous_tone import posterize, trace_photo
-from vecart.methods.tracing.flat_art import trace_art
+from vecart.methods.tracing.diagnosis import Diagnosis
+from vecart.methods.tracing.noise_and_blur import TRACING_PIXELS
+from vecart.methods.tracing.recipes import list_art_or_photo
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.resampling import resize_to_pixel_count
 
@@ -86,7 +86,7 @@ def make_region_cells(image: Pixels, placing: Placing) -> tuple[Partition, CellC
     work = resize_to_pixel_count(image, min(image[0].size, TRACING_PIXELS))
     how = Tracing(seed=placing.seed, effort=placing.effort)
     # Never as ink, whose colors are those of evened paper and not the picture's.
-    art = trace_art(work, how, insist=False) or trace_photo(posterize(work, how), how)
+    art = next(list_art_or_photo(Diagnosis(work, effort=placing.effort), how)).art
     scale = width / art.size.real, height / art.size.imag
     borders = art.plan.borders.flattened(_OUTLINE_CHORD_ERROR).moved(scale)
     np.clip(borders.points, 0, [width, height], out=borders.points)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Bytes, Floats, Ints, Pixels
+from vecart.base.arrays import Bools, Bytes, Floats, Ints
 from vecart.base.colors import hex_color
 from vecart.geometry.paths import Paths
 from vecart.methods.outlines.planar_map import PlanarMap
@@ -32,8 +32,7 @@ class Artwork(NamedTuple):
 
     A label in `coats` is painted with those paints, from the bottom, and its color is their mean.
     With a `region_paint`, which has a row a region, labels only keep neighbors apart.
-    `strokes` lie over all regions, from the bottom. `restored` is the picture that was traced, if
-    its light was evened or other damage undone.
+    `strokes` lie over all regions, from the bottom.
     """
 
     plan: PlanarMap
@@ -47,7 +46,6 @@ class Artwork(NamedTuple):
     coats: Mapping[int, Sequence[Paint]] = {}
     region_paint: Paint | None = None
     strokes: tuple[StrokeSet, ...] = ()
-    restored: Pixels | None = None
 
 
 def color_layers(art: Artwork, layout: str, background: str) -> list[Layer]:

@@ -10,8 +10,7 @@ from vecart.base.arrays import Bools, Bytes, Floats, Ints, Pixels
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.color_layers import Artwork
 from vecart.methods.outlines.region_outlines import map_of_stairs
-from vecart.methods.tracing.channels import choose_paints
-from vecart.methods.tracing.palette import distinct_colors
+from vecart.methods.tracing.channels import choose_paints, distinct_colors
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import dilate

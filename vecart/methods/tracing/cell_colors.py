@@ -62,9 +62,9 @@ def split_in_two(cells: Pixels) -> tuple[Ints, Floats] | None:
     return labels, _settle_alpha(np.clip([weights[0], weights.sum(0)], 0, 1))
 
 
-def cluster_colors(cells: Pixels) -> tuple[Ints, Floats] | None:
+def cluster_colors(cells: Pixels, reach: float = _SAME_COLOR) -> tuple[Ints, Floats] | None:
     """Colors that noise has spread, unless there are too many. The commonest of what is left is
-    taken, again and again, with all that lies near it."""
+    taken, again and again, with all that lies within reach of it."""
     samples = cells.reshape(len(cells), -1).T.astype(np.float64)
     left = samples
     colors: list[Floats] = []
@@ -74,7 +74,7 @@ def cluster_colors(cells: Pixels) -> tuple[Ints, Floats] | None:
         keys = np.rint(left / _VOTE_STEP) @ 256.0 ** np.arange(len(cells))
         values, votes = np.unique(keys, return_counts=True)
         colors.append(np.median(left[keys == values[votes.argmax()]], 0))
-        left = left[np.linalg.norm(left - colors[-1], axis=1) > _SAME_COLOR]
+        left = left[np.linalg.norm(left - colors[-1], axis=1) > reach]
     palette = np.array(colors)
     return nearest_centers(samples, palette).reshape(cells.shape[1:]), _settle_alpha(palette)
 

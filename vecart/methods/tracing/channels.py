@@ -4,7 +4,10 @@ Transparency is one more channel, after colors mixed with mid-gray. An outline i
 like any other, and cannot leave a fringe.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from vecart.base.arrays import Bytes, Floats, Ints, Pixels
 from vecart.methods.tracing.given_palette import allowed_colors, find_paper, match_as_inks
@@ -19,6 +22,8 @@ from vecart.raster.quantization import (
     nearest_centers,
 )
 
+# Color range: one step of a byte.
+LEVEL = 1 / 255
 # Color range. Chosen: black and white then differ equally from what is clear.
 BACKDROP = 0.5
 # Alpha. Chosen: a fainter color is left out, where it would be drawn solid and where it would not.
@@ -40,6 +45,16 @@ def planes_of(picture: Picture, in_color: bool) -> Pixels:
         return image
     alpha = np.divide(picture.alpha[None], 255, dtype=np.float32)
     return np.concatenate([BACKDROP + (image - BACKDROP) * alpha, alpha])
+
+
+def in_color(image: NDArray[Any]) -> NDArray[Any]:
+    """Gray planes, with or without alpha, as 3 or 4."""
+    return image[[0, 0, 0, 1][: len(image) + 2]] if len(image) in (1, 2) else image
+
+
+def to_rows(image: Pixels) -> Pixels:
+    """3 or 4 planes as (height, width, 4)."""
+    return np.stack([*image, np.ones_like(image[0])][:4], 2)
 
 
 def to_straight_colors(colors: Floats) -> Floats:
@@ -117,3 +132,19 @@ def poster_palette(samples: Pixels, count: int, how: Tracing) -> Floats:
         return palette
     clear = np.append(np.full(palette.shape[1], BACKDROP), 0)
     return np.vstack([np.column_stack([palette, np.ones(len(palette))]), clear])
+
+
+def distinct_colors(pixels: Pixels) -> tuple[Floats, Ints, Ints]:
+    """Of (n, channels) pixels: the different colors, their counts, and each pixel's index."""
+    # Flat art comes in long runs, which are far fewer to sort.
+    begins = np.zeros(len(pixels), bool)
+    begins[0] = True
+    for channel in pixels.T:
+        begins[1:] |= channel[1:] != channel[:-1]
+    starts = np.flatnonzero(begins)
+    lengths, keys = np.diff(starts, append=len(pixels)), np.zeros(len(starts), np.int64)
+    for channel in pixels.T:
+        keys = keys * 1024 + np.rint(255 * channel[starts]).astype(np.int64)
+    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+    counts = np.bincount(index, lengths).astype(np.int64)
+    return pixels[starts[first]].astype(np.float64), counts, np.repeat(index, lengths)

@@ -6,9 +6,9 @@ cannot tell. Drawn thin, it breaks up; drawn faint, it reads as it does in the p
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Ints
+from vecart.base.arrays import Bools, Bytes, Floats, Ints
 from vecart.methods.tracing.flattening_tiles import SUBPIXELS
-from vecart.methods.tracing.unmixing import Mix
+from vecart.methods.tracing.regions.unmixing import Mix
 from vecart.options.catalog import MOST_TRACED_COLORS
 from vecart.raster.connected_regions import Regions
 from vecart.raster.filters import dilate
@@ -31,12 +31,14 @@ _SEEDS = 100
 _REACH = 2
 
 
-def fade_hairlines(regions: Regions, mix: Mix, palette: Floats) -> tuple[Mix, Floats] | None:
+def fade_hairlines(
+    regions: Regions, mix: Mix, palette: Floats, is_flat: Bools
+) -> tuple[Mix, Floats] | None:
     """The blends and the palette, with faint colors for the hairlines among these regions at 3x.
 
-    None if there are no hairlines.
+    None if there are no hairlines. Only flat colors count, since the others are stand-ins.
     """
-    labels, added = _choose_faint_colors(regions, mix, palette)
+    labels, added = _choose_faint_colors(regions, mix, palette, is_flat)
     if len(added) == 0:
         return None
     palette = np.vstack([palette, added])
@@ -63,20 +65,23 @@ def fade_hairlines(regions: Regions, mix: Mix, palette: Floats) -> tuple[Mix, Fl
         np.column_stack([1 - along, along, 0 * along]),
     )
     order = np.argsort(-weights, axis=1, kind="stable")
-    result = Mix(mix.colors.copy(), mix.shares.copy(), mix.misfit)
+    result = Mix(mix.colors.copy(), mix.shares.copy())
     result.colors[rows[fits], columns[fits]] = np.take_along_axis(pairs, order, 1)[fits]
     result.shares[rows[fits], columns[fits]] = np.take_along_axis(weights, order, 1)[fits]
     return result, palette
 
 
-def _choose_faint_colors(regions: Regions, mix: Mix, palette: Floats) -> tuple[Bytes, Floats]:
+def _choose_faint_colors(
+    regions: Regions, mix: Mix, palette: Floats, is_flat: Bools
+) -> tuple[Bytes, Floats]:
     """New labels for the regions, and the colors that these add to the palette.
 
     A region of the color k, with a mean share s of it, lies on a ground g. In the color
     g + s' (k - g) it covers s / s' of its width, and s' is chosen to leave it nearly whole.
     """
-    shares, grounds, areas = _measure_regions(regions, mix, palette)
-    faint = np.flatnonzero((shares < _FAINT) & (areas >= _LEAST_AREA))
+    shares, grounds, areas = _measure_regions(regions, mix, np.c_[palette, ~is_flat])
+    is_among_flats, grounds = is_flat[regions.labels] & (grounds[:, -1] == 0), grounds[:, :-1]
+    faint = np.flatnonzero((shares < _FAINT) & (areas >= _LEAST_AREA) & is_among_flats)
     strengths = np.minimum(_STRENGTHENING * shares[faint], 1)[:, None]
     colors = grounds[faint] + strengths * (palette[regions.labels[faint]] - grounds[faint])
 

@@ -7,11 +7,27 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Pixels
+from vecart.methods.tracing.channels import in_color, to_rows
+from vecart.methods.tracing.regions.blends import ROUNDING_BEND, measure_bends
 from vecart.raster.color_spaces import luma
-from vecart.raster.filters import dilate
+from vecart.raster.filters import dilate, local_range
+from vecart.raster.resampling import resize_to_pixel_count
 
 # Color range. Chosen: above JPEG's ringing, and below any edge that is plain to see.
 _STRONG_EDGE = 0.15
+# Chosen: more take too long and too much memory at 3x, and so do more pixels on edges.
+TRACING_PIXELS, _MOST_EDGE_PIXELS = 2048 * 2048, 500_000
+# Color range. Chosen: five levels, under which a pixel's surroundings count as flat.
+BUSY_RANGE = 0.02
+# Edge widths, in pixels. Tuned against the trace benchmark: a picture softer than the second is
+# reduced to the first. A noisy one is left larger, since deblurring then does better than reducing.
+_CRISP_EDGE, _SOFT_EDGE, _SOFT_NOISY_EDGE = 1.5, 2.4, 3.2
+# Color range. Tuned likewise: what resampling and deblurring leave beside an edge.
+LEAST_NOISE = 2 / 255
+# Pixels: JPEG's block. No unit, measured: its sides have this many times the usual steps.
+BLOCK, _BLOCKINESS = 8, 1.2
+# No unit. Measured on JPEG and WebP of flat art: the least and the most noise for a bend.
+_NOISE_PER_BEND = 0.7, 1.5
 # Pixels either side of an edge's steepest step. Chosen: wide enough for a tenfold enlargement.
 _EDGE_REACH = 6
 # Color range. Chosen: ten levels, above the steps of noise.
@@ -46,17 +62,71 @@ class Damage(NamedTuple):
     chroma_blur: float = 0.0
 
 
+class Measured(NamedTuple):
+    """A picture at its working size, and its local ranges. `has_blocks` is said of JPEG's."""
+
+    image: Pixels
+    ranges: Pixels
+    damage: Damage
+    has_blocks: bool
+
+
+def measure_at_working_size(image: Pixels, least_noise: float) -> Measured:
+    has_blocks = _has_blocks(image)
+    image, ranges, noise = _reduce_to_working_size(image)
+    # A slope adds to the local range but does not bend. Between black and white, most of JPEG's
+    # ringing is clipped away, and the median range may be 0.
+    if noise or has_blocks:
+        bend = _measure_beside_edges(ranges, measure_bends(to_rows(in_color(image))), 75)
+        noise = float(np.clip(noise, *np.multiply(_NOISE_PER_BEND, bend))) * (bend > ROUNDING_BEND)
+    return Measured(
+        image, ranges, measure_damage(image, max(noise, least_noise)), has_blocks and noise > 0
+    )
+
+
+def _reduce_to_working_size(image: Pixels) -> tuple[Pixels, Pixels, float]:
+    """The image, its local ranges and its noise. Soft edges are reduced until they are crisp,
+    which loses nothing; so is a picture with more edges than time and memory allow."""
+    if image[0].size > 1.5 * TRACING_PIXELS:
+        image = resize_to_pixel_count(image, TRACING_PIXELS)
+    ranges = local_range(image)
+    noise = noise_level(ranges)
+    softness = edge_width(luma(image) if len(image) == 3 else image)
+    least_noise = 0.0
+    if softness > (_SOFT_NOISY_EDGE if noise > 2 * LEAST_NOISE else _SOFT_EDGE):
+        pixels = int(image[0].size * (_CRISP_EDGE / softness) ** 2)
+        image = resize_to_pixel_count(image, max(pixels, min(image[0].size, 64**2)))
+        ranges, least_noise = local_range(image), LEAST_NOISE
+        noise = max(noise_level(ranges), least_noise)
+    while np.count_nonzero(ranges > BUSY_RANGE + 2 * noise) > _MOST_EDGE_PIXELS:
+        image = resize_to_pixel_count(image, image[0].size // 2)
+        ranges = local_range(image)
+        noise = max(noise_level(ranges), least_noise)
+    return image, ranges, noise
+
+
+def _has_blocks(image: Pixels) -> bool:
+    """Whether faint steps stand out from those beside them at every eighth row and column."""
+    green, ratios = _busiest_part(image)[len(image) // 3], []
+    for steps in np.diff(green), np.diff(green.T):
+        before, own, after = steps[:, :-2], steps[:, 1:-1], steps[:, 2:]
+        is_faint = np.abs(before) + np.abs(own) + np.abs(after) < _STRONG_EDGE
+        sums = (np.abs(own - (before + after) / 2) * is_faint).sum(0)
+        sums = sums[: len(sums) // BLOCK * BLOCK].reshape(-1, BLOCK).sum(0)
+        ratios.append(sums.max() / (np.median(sums) + _STRONG_EDGE))
+    return bool(min(ratios) > _BLOCKINESS)
+
+
 def noise_level(ranges: Pixels) -> float:
     """The typical local range just off the edges, where JPEG rings. It is 0 for clean art."""
-    return noise_beside_edges(ranges, ranges)
+    return _measure_beside_edges(ranges, ranges, 50)
 
 
-def noise_beside_edges(ranges: Pixels, roughness: Pixels) -> float:
-    """The median roughness just off the edges that the local ranges show."""
+def _measure_beside_edges(ranges: Pixels, roughness: Pixels, percentile: int) -> float:
     near = dilate(ranges > _STRONG_EDGE)
     beside = dilate(near, 2) & ~near
     quiet = roughness[beside] if beside.sum() > _LEAST_PIXELS else roughness[~near]
-    return float(np.median(quiet)) if quiet.size else 0.0
+    return float(np.percentile(quiet, percentile)) if quiet.size else 0.0
 
 
 def measure_damage(image: Pixels, noise: float) -> Damage:

@@ -19,16 +19,18 @@ from vecart.methods.tracing.cell_colors import (
 from vecart.methods.tracing.channels import choose_paints
 from vecart.methods.tracing.signs_of_pixel_art import (
     PLAIN_PITCH,
+    count_corners,
     has_qr_code,
     has_stairs,
     has_thin_blends,
+    has_upright_edges,
     is_drawn_in_squares,
 )
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.pixel_grid import Lattice, find_cuts, find_lattice, middle_pixels
 from vecart.raster.resampling import resize_to_pixel_count
-from vecart.raster.soft_grid import blend_cells, find_soft_grid, sample_cells
+from vecart.raster.soft_grid import are_cells_sharp, blend_cells, find_soft_grid, sample_cells
 
 # Cells. Chosen: a picture of more is not taken for pixel art unless the user says so.
 _MOST_CELLS = 512 * 512
@@ -47,27 +49,47 @@ _SCANNED_ROWS, _BUSY_ROWS, _BUSY_CHANGES = 32, 5, 8
 _CLEARLY = 0.2
 # Share of the pixels. Chosen: a caption or a logo gets more than this wrong, and noise fewer.
 _MOST_WRONG = 2e-4
+# Pixels. Chosen: generated pictures are no larger, and their squares no smaller.
+_MOST_PAINTED_PIXELS, _PAINTED_PITCH = 2048 * 2048, 6
+# Chosen: a few rectangles fit some grid by chance, and have fewer corners than any sprite.
+_FEWEST_CORNERS = 40
+# Color range. Chosen by eye: about what a generator's colors wander by.
+_SAME_PAINT = 0.045
 # Alpha. Derived: within half a level of clear or of solid.
 _ALPHA_SLACK = 0.5 / 255
 
 
-class _Cells(NamedTuple):
+class Cells(NamedTuple):
     labels: Ints  # (rows, columns) into the palette
     palette: Floats  # (colors, channels)
     xs: Floats  # (columns + 1,) pixels; the outer lines may lie beyond the frame
     ys: Floats  # (rows + 1,)
     notes: tuple[str, ...] = ()
+    is_estimate: bool = False  # of a picture that may hold more than squares
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Across and down. In an exact grid, rows or columns that are alike count as one."""
+        return len(self.xs) - 1, len(self.ys) - 1
 
 
-def trace_pixels(image: Pixels, how: Tracing, insist: bool) -> Artwork | None:
-    """From planes as `planes_of` makes them."""
-    cells = _read_pixel_art(image) or _read_soft_qr_code(image)
-    if not cells and insist:
-        cells = _read_any_picture(image, how)
-    return _draw_cells(cells, complex(image.shape[2], image.shape[1]), how) if cells else None
+def find_cells(image: Pixels) -> Cells | None:
+    """Of a picture that is drawn in squares, from planes as `planes_of` makes them."""
+    return _read_pixel_art(image) or _read_soft_qr_code(image) or _read_painted_squares(image)
 
 
-def _read_pixel_art(image: Pixels) -> _Cells | None:
+def trace_pixels(image: Pixels, cells: Cells | None, how: Tracing) -> Artwork:
+    """Where no cells were found, the best that can be had are taken."""
+    cells, usual = cells or _read_any_picture(image, how), Tracing()
+    if (how.tolerance, how.flatten) != (usual.tolerance, usual.flatten):
+        note = (
+            "Pixels are traced exactly, whatever the tolerance and flatten. The kind art uses both."
+        )
+        cells = cells._replace(notes=(*cells.notes, note))
+    return _draw_cells(cells, complex(image.shape[2], image.shape[1]), how)
+
+
+def _read_pixel_art(image: Pixels) -> Cells | None:
     """The exact cells of a picture that is drawn in squares, or in hard-edged rectangles."""
     _, height, width = image.shape
     if not list_colors(image[:, :: 1 + height // _GLANCED_LINES]):
@@ -84,7 +106,7 @@ def _read_pixel_art(image: Pixels) -> _Cells | None:
     labels, palette = found
     if min(labels.shape) == 1 and is_gradient(labels.astype(np.uint8), palette):
         return None
-    cells = _Cells(
+    cells = Cells(
         labels, palette, _snap_cuts(cuts[0], across, width), _snap_cuts(cuts[1], down, height)
     )
 
@@ -98,7 +120,7 @@ def _read_pixel_art(image: Pixels) -> _Cells | None:
     return cells if is_drawn_in_squares(labels[np.ix_(rows, columns)], palette, pitch) else None
 
 
-def _read_soft_qr_code(image: Pixels) -> _Cells | None:
+def _read_soft_qr_code(image: Pixels) -> Cells | None:
     """A QR code that was smoothed or compressed, if the picture shows nothing else."""
     rows = image[:, :: 1 + image.shape[1] // _SCANNED_ROWS].sum(0)
     changes = np.diff(rows > (rows.min() + rows.max()) / 2).sum(1)
@@ -115,10 +137,27 @@ def _read_soft_qr_code(image: Pixels) -> _Cells | None:
     step = (palette[1] - palette[0]).astype(np.float32)
     is_second = np.tensordot(step, image, 1) > step @ palette.mean(0)
     is_wrong = np.where(is_second, expected < _CLEARLY, expected > 1 - _CLEARLY)
-    return _Cells(labels, palette, xs, ys) if is_wrong.mean() <= _MOST_WRONG else None
+    return Cells(labels, palette, xs, ys) if is_wrong.mean() <= _MOST_WRONG else None
 
 
-def _read_any_picture(image: Pixels, how: Tracing) -> _Cells:
+def _read_painted_squares(image: Pixels) -> Cells | None:
+    """Large squares with soft edges and wandering colors, as image generators paint them."""
+    if image[0].size > _MOST_PAINTED_PIXELS or not has_upright_edges(image):
+        return None
+    lines = find_soft_grid(image)
+    if not lines or min(np.diff(each).max() for each in lines) < _PAINTED_PITCH:
+        return None
+    found = cluster_colors(sample_cells(image, *lines), _SAME_PAINT)
+    if (
+        found
+        and count_corners(found[0]) >= _FEWEST_CORNERS
+        and are_cells_sharp(image.mean(0), *lines)
+    ):
+        return Cells(*found, *lines, is_estimate=True)
+    return None
+
+
+def _read_any_picture(image: Pixels, how: Tracing) -> Cells:
     """The cells of an exact grid, or else of a smoothed one, or else the pixels themselves."""
     _, height, width = image.shape
     cuts = find_cuts(image, 2), find_cuts(image, 1)
@@ -155,7 +194,7 @@ def _read_any_picture(image: Pixels, how: Tracing) -> _Cells:
         _, rows, columns = small.shape
         xs, ys = np.linspace(0, width, columns + 1), np.linspace(0, height, rows + 1)
         notes += (f"There were too many squares, so it was reduced to {columns} x {rows}.",)
-    return _Cells(labels, palette, xs, ys, notes)
+    return Cells(labels, palette, xs, ys, notes)
 
 
 def _take_cells(image: Pixels, xs: Ints, ys: Ints) -> Pixels:
@@ -167,8 +206,8 @@ def _snap_cuts(cuts: Ints, lattice: Lattice, size: int) -> Floats:
     return np.concatenate([[0], lattice.nearest_lines(cuts), [size]])
 
 
-def _draw_cells(cells: _Cells, size: complex, how: Tracing) -> Artwork:
-    labels, palette, xs, ys, notes = cells
+def _draw_cells(cells: Cells, size: complex, how: Tracing) -> Artwork:
+    labels, palette, xs, ys, notes, _ = cells
     xs, ys = np.r_[0, xs[1:-1], size.real], np.r_[0, ys[1:-1], size.imag]
     areas = np.bincount(labels.ravel(), np.outer(np.diff(ys), np.diff(xs)).ravel(), len(palette))
     heirs, rgba = choose_paints(palette, areas.astype(np.float64), how)

@@ -5,7 +5,7 @@ Cells come as (rows, columns) labels into a (colors, channels) palette.
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints
+from vecart.base.arrays import Bools, Floats, Ints, Pixels
 
 # Cells across. Chosen: the size of icons and sprites. Too few to describe a curve, without blends.
 _SPRITE_CELLS = 48
@@ -30,6 +30,9 @@ _LEAST_DETAIL = 0.28
 _FEWEST_SCENE_COLORS = 4
 # Pixels. Chosen: one of a picture's own, or of one that a sharp screen has doubled.
 _THIN = 2
+# Rows between those glanced at; and how much their steps may differ from the next row's. Measured:
+# painted squares give under 0.1, and other pictures over 0.2.
+_GLANCE_STEP, _MOST_SLANT = 13, 0.15
 # ISO/IEC 18004: the mark at three corners of a QR code is a square of 3, in rings of 5 and 7.
 _FINDER = np.maximum(*np.abs(np.mgrid[-3:4, -3:4])) != 2
 
@@ -82,6 +85,21 @@ def has_thin_blends(cells: Ints, palette: Floats, widths: Ints, heights: Ints) -
         (_find_blends_along_rows(lines, palette)[0] & (sizes <= _THIN)).any()
         for lines, sizes in ((cells, widths), (cells.T, heights))
     )
+
+
+def has_upright_edges(image: Pixels) -> bool:
+    """A glance at some pairs of rows: most of the steps along one are just so in the next."""
+    upper, lower = (
+        np.diff(image[:, k::_GLANCE_STEP][:, : (image.shape[1] - 1) // _GLANCE_STEP])
+        for k in (0, 1)
+    )
+    return bool(np.square(upper - lower).sum() < _MOST_SLANT * np.square(upper).sum())
+
+
+def count_corners(cells: Ints) -> int:
+    """The points at which a border across meets one that runs down."""
+    across, down = cells[:, 1:] != cells[:, :-1], cells[1:] != cells[:-1]
+    return int(np.sum((across[1:] | across[:-1]) & (down[:, 1:] | down[:, :-1])))
 
 
 def has_qr_code(is_set: Bools) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from vecart.base.arrays import Bytes, Floats, Pixels
 from vecart.base.kernels import helper, in_parallel, kernel
 from vecart.methods.tracing.flattening_tiles import SUBPIXELS
-from vecart.methods.tracing.unmixing import Mix
+from vecart.methods.tracing.regions.unmixing import Mix
 
 # Pixels. Chosen: between two other colors, a narrower one is a renderer's seam and not a line.
 # On one ground it may be a hairline, if it stands clear of the noise.
@@ -49,7 +49,7 @@ def label_subpixels(mix: Mix, flat: Bytes, palette: Floats, noise: float) -> Byt
 def _label_rows(
     start: int, stop: int, mix: Mix, flat: Bytes, palette: Floats, thinnest: float, labels: Bytes
 ) -> None:
-    colors, shares, _ = mix
+    colors, shares = mix
     # The patch's spare row is scratch for interpolation.
     patch, bids = np.empty((_SIDE + 1, _SIDE)), np.empty((SUBPIXELS, SUBPIXELS))
     for y in range(start, stop):

@@ -144,7 +144,7 @@ def test_bare_ink_keeps_its_transparency(color):
 @pytest.mark.parametrize("effort", Effort)
 def test_any_picture_is_covered_when_told_to_insist(shape, effort):
     for image in np.zeros(shape), np.ones(shape), np.random.default_rng(0).random(shape):
-        art = trace_ink(image.astype(np.float32), Tracing(effort=effort), True)
+        art = trace_ink(image.astype(np.float32), Tracing("ink", effort=effort))
         outlines = art.plan.outlines(range(len(art.labels))).flattened(0.01)
         assert outlines.ring_areas().sum() == pytest.approx(art.size.real * art.size.imag, 0.01)
 

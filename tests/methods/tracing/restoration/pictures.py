@@ -61,6 +61,14 @@ def reduced_in_linear_light(image):
     return from_levels(255 * means.squeeze() ** (1 / 2.2))
 
 
+def generated(image, seed=0):
+    """Soft edges with wide halos, colors that wander, and JPEG."""
+    soft = image.filter(ImageFilter.GaussianBlur(0.7)).filter(ImageFilter.UnsharpMask(2.4, 60, 0))
+    noise = np.random.default_rng(seed).normal(0, 1, (8, 8)).astype(np.float32)
+    wander = np.asarray(Image.fromarray(noise).resize(image.size, Image.Resampling.BICUBIC))
+    return compressed(from_levels(np.asarray(soft) * (1 + 0.012 * wander[..., None])), quality=90)
+
+
 def shot(image, light=lambda x, y: 1 + 0 * x, noise=3, seed=0):
     y, x = np.mgrid[0 : 1 : image.height * 1j, 0 : 1 : image.width * 1j]
     levels = np.asarray(image) * light(x, y)[..., None]

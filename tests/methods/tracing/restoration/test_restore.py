@@ -94,9 +94,12 @@ def test_halos_go_even_where_they_were_clipped(colors):
 
 
 @pytest.mark.parametrize("colors", [COLORS, GRAYS])
-def test_edges_are_mixed_again_in_stored_values(colors):
-    damaged, clean = planes(reduced_in_linear_light(art(512, colors))), planes(art(128, colors))
-    assert rms_levels(restore_art(damaged).image, clean) < rms_levels(damaged, clean) / 2
+def test_edges_mixed_in_linear_light_are_traced_where_they_lie(colors):
+    damaged, clean = reduced_in_linear_light(art(512, colors)), planes(art(128, colors))
+    drawing = vecart.trace(damaged)
+    traced = planes(Image.fromarray(np.uint8(rendered(drawing, 512, 512))).reduce(4))
+    assert drawing.report["diagnosis"]["undone"] == ("linear light",)
+    assert rms_levels(traced, clean) < rms_levels(planes(damaged), clean) / 2
 
 
 @pytest.mark.slow

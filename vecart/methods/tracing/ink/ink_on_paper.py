@@ -10,7 +10,7 @@ from vecart.methods.outlines.color_layers import Artwork
 from vecart.methods.tracing.ink import paper
 from vecart.methods.tracing.ink.pen_colors import choose_pens, paint_pens
 from vecart.methods.tracing.ink.pens import find_pens
-from vecart.methods.tracing.ink.recognition import fits_as_ink, is_ink
+from vecart.methods.tracing.ink.recognition import fits_as_ink, has_clear_parts, make_opaque
 from vecart.methods.tracing.ink.stroke_outlines import outline_strokes
 from vecart.methods.tracing.ink.strokes import (
     Levels,
@@ -38,27 +38,14 @@ _DRAFT_PIXELS = 400_000
 _MOST_EDGES = 1_200_000
 # Pixels. Chosen: how far a pen that is left out may run under another.
 _UNDERLAP = 6
-# Alpha. Chosen: one level short of opaque.
-_OPAQUE = 254.5 / 255
 
 
-def trace_ink(image: Pixels, how: Tracing, insist: bool) -> Artwork | None:
+def trace_ink(image: Pixels, how: Tracing) -> Artwork:
     """From planes as `planes_of` makes them."""
-    has_alpha = len(image) % 2 == 0
-    inside = image[-1] if how.is_masked else None
-    is_clear = has_alpha and not how.is_masked and image[-1].min() < _OPAQUE
-    if is_clear and not insist:
-        return None
-    if inside is not None:
-        image = paper.fill_in(image[:-1], inside >= _OPAQUE)
-    else:
-        image = paper.back_with_paper(image) if is_clear else image[: len(image) - has_alpha]
-    fits = fits_as_ink(image) if insist else is_ink(image)
-    if not (fits or insist):
-        return None
-    notes = (
-        [] if fits else ["This does not look like ink on paper, so tones and tints may be lost."]
-    )
+    inside, is_clear = image[-1] if how.is_masked else None, has_clear_parts(image, how.is_masked)
+    image, notes = make_opaque(image, how.is_masked), []
+    if how.kind == "ink" and not fits_as_ink(image):
+        notes.append("This does not look like ink on paper, so tones and tints may be lost.")
 
     report_progress("evening out the paper")
     if how.effort is Effort.DRAFT and image[0].size > _DRAFT_PIXELS:

@@ -55,6 +55,8 @@ _FORM_SIGMA, _FORM_CONTRAST, _MOST_FORMS = 4, 0.03, 0.12
 # Shares of the sheet: the least that is bare or solid, the most that is tinted, and the most that
 # is solid color, with thin strokes and without.
 _LEAST_EXPLAINED, _MOST_TINTED, _MOST_COLOR_WITH_STROKES, _MOST_COLOR = 0.5, 0.05, 0.04, 0.012
+# Alpha. Chosen: one level short of opaque.
+_OPAQUE = 254.5 / 255
 
 
 class _Strokes(NamedTuple):
@@ -65,10 +67,24 @@ class _Strokes(NamedTuple):
     are_thin: bool
 
 
-def is_ink(image: Pixels) -> bool:
-    """From opaque planes."""
-    if min(image.shape[1:]) < 2 * _PATCH_SIDE:
+def has_clear_parts(image: Pixels, is_masked: bool) -> bool:
+    return len(image) % 2 == 0 and not is_masked and bool(image[-1].min() < _OPAQUE)
+
+
+def make_opaque(image: Pixels, is_masked: bool) -> Pixels:
+    """The planes without alpha, and with paper where they were clear or masked."""
+    if is_masked:
+        return paper.fill_in(image[:-1], image[-1] >= _OPAQUE)
+    if has_clear_parts(image, is_masked):
+        return paper.back_with_paper(image)
+    return image[: len(image) - (len(image) % 2 == 0)]
+
+
+def is_ink(image: Pixels, is_masked: bool = False) -> bool:
+    """From planes as `planes_of` makes them."""
+    if min(image.shape[1:]) < 2 * _PATCH_SIDE or has_clear_parts(image, is_masked):
         return False
+    image = make_opaque(image, is_masked)
     strokes = _measure_strokes(image)
     # A scanner may have bleached the paper. Then only the ink shows that it is real.
     is_real_ink = (
@@ -81,7 +97,7 @@ def is_ink(image: Pixels) -> bool:
 
 
 def fits_as_ink(image: Pixels) -> bool:
-    """The same, whether or not the sheet is real."""
+    """The same for opaque planes, whether or not the sheet is real."""
     return min(image.shape[1:]) < 2 * _PATCH_SIDE or _reading_fits(image, _measure_strokes(image))
 
 

@@ -1,18 +1,22 @@
-"""The picture as it is divided into regions: its size, its colors, and the weight of each pixel."""
-
-from typing import NamedTuple
+"""The canvas of a photograph: its size, its colors, and the weight of each pixel."""
 
 import numpy as np
-from PIL import Image
 
 from vecart.base.arrays import Bytes, Floats, Pixels
 from vecart.methods.tracing.drawn_lines import find_drawn_lines, has_drawn_lines, line_radius
+from vecart.methods.tracing.regions.blends import steepen_edges
+from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.picture.subject import find_skin, find_subject
 from vecart.raster.color_spaces import luma
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import dilate, gaussian_blur
-from vecart.raster.resampling import resize, resize_to_pixel_count, resize_without_ringing
+from vecart.raster.resampling import (
+    resize,
+    resize_crisply,
+    resize_to_pixel_count,
+    resize_without_ringing,
+)
 
 # No region spans two of these.
 SOLID, LINE, TRANSLUCENT, CLEAR = range(4)
@@ -53,10 +57,6 @@ _FACE_REACH = 1.5
 # Gray, of 1. Chosen: errors count against the local gray plus this. It is less on a face, so that a
 # dark one keeps as many features as a light one.
 _FLARE, _FACE_FLARE = 0.6, 0.08
-# No unit. Tuned by eye: how far a pixel on an edge moves toward the color of its nearer side.
-_STEEPENING = 0.8
-# Color range. Chosen: a change of less is shading, which must not turn into steps.
-_LEAST_EDGE = 0.1
 
 # From RGBA to a gray and two opponent colors, which are orthogonal, and alpha.
 _TO_WORK = np.array([[1, 1, 1, 0], [1, -1, 0, 0], [1, 1, -2, 0], [0, 0, 0, 1]]) * np.array(
@@ -64,25 +64,16 @@ _TO_WORK = np.array([[1, 1, 1, 0], [1, -1, 0, 0], [1, 1, -2, 0], [0, 0, 0, 1]]) 
 )
 
 
-class Canvas(NamedTuple):
-    colors: Pixels  # (height, width, 4) in the working space, with edges made steep
-    soft: Pixels  # the same, with the anti-aliasing that says where an edge lies
-    weights: Pixels  # (height, width), with a mean of 1
-    classes: Bytes  # (height, width)
-    rim: Pixels | None  # (height, width), a field that is zero where lines or cut-outs end
-    zoom: float  # pixels to one of the picture's
-
-
 def to_rgba(colors: Floats) -> Bytes:
     rgba: Bytes = np.rint(255 * np.clip(colors @ np.linalg.inv(_TO_WORK).T, 0, 1)).astype(np.uint8)
     return rgba
 
 
-def prepare_canvas(image: Pixels, how: Tracing, is_art: bool = False) -> Canvas:
-    """From planes as `planes_of` makes them. In art, a caption counts as much as the subject."""
+def prepare_canvas(image: Pixels, how: Tracing) -> Canvas:
+    """From planes as `planes_of` makes them."""
     pixels = int(np.clip(_PIXELS / how.tolerance**0.5, _PIXELS / 2, _MOST_PIXELS))
     pixels = min(how.effort.share_of(pixels), _MOST_ZOOM**2 * image[0].size)
-    work = _resize_crisply(image, pixels)
+    work = _resize_for_work(image, pixels)
     zoom = (work[0].size / image[0].size) ** 0.5
     reach = max(1, round(zoom))
 
@@ -92,10 +83,10 @@ def prepare_canvas(image: Pixels, how: Tracing, is_art: bool = False) -> Canvas:
         work, alpha, rim = _separate_alpha(image, work, reach)
         classes[alpha < _SOLID_ABOVE] = TRANSLUCENT
         classes[alpha < _CLEAR_BELOW] = CLEAR
-    weights = np.ones_like(alpha) if is_art else _weigh_pixels(work, alpha, how.tolerance)
+    weights = _weigh_pixels(work, alpha, how.tolerance)
     weights *= np.maximum(alpha, 0.25)
-    steep = _steepen_edges(work, max(1, int(zoom)))
-    if not is_art and has_drawn_lines(image if zoom > 1 else work):
+    steep = steepen_edges(work, max(1, int(zoom)))
+    if has_drawn_lines(image if zoom > 1 else work):
         lines = find_drawn_lines(work, max(1, round(line_radius(image) * zoom)), max(zoom, 1))
         on_line = (lines.field > 0) & (classes == SOLID)
         classes[on_line] = LINE
@@ -112,18 +103,13 @@ def prepare_canvas(image: Pixels, how: Tracing, is_art: bool = False) -> Canvas:
         colors: Pixels = rgba @ _TO_WORK.T.astype(np.float32)
         return colors
 
-    return Canvas(to_work(steep), to_work(work), weights, classes, rim, zoom)
+    return Canvas(to_work(steep), to_work(work), weights, classes, zoom, _TO_WORK.T, rim)
 
 
-def _resize_crisply(image: Pixels, pixels: int) -> Pixels:
-    """An enlargement stays within the range of the pixels around, or its ringing would be drawn."""
+def _resize_for_work(image: Pixels, pixels: int) -> Pixels:
     if pixels <= image[0].size:
         return np.clip(resize_to_pixel_count(image, pixels), 0, 1)
-    low, high = (
-        resize_to_pixel_count(dilate(image, 1, pick), pixels, Image.Resampling.NEAREST)
-        for pick in (np.minimum, np.maximum)
-    )
-    return np.clip(resize_to_pixel_count(image, pixels, Image.Resampling.LANCZOS), low, high)
+    return resize_crisply(image, *resize_to_pixel_count(image[:1], pixels).shape[:0:-1])
 
 
 def _separate_alpha(image: Pixels, work: Pixels, reach: int) -> tuple[Pixels, Pixels, Pixels]:
@@ -146,21 +132,6 @@ def _remove_specks(classes: Bytes) -> Bytes:
     while len((patches := find_regions(classes, speck * alike, alike)).labels) > _MOST_PATCHES:
         classes, speck = patches.painted(), 2 * speck
     return patches.painted()
-
-
-def _steepen_edges(image: Pixels, reach: int) -> Pixels:
-    """A toggle filter. The blend of two colors along their edge would else become a region."""
-    high, low = dilate(image, reach), dilate(image, reach, np.minimum)
-    # The channel that changes most says which side is nearer, so that no new hue arises.
-    ranges = high - low
-    lead = ranges.argmax(0)[None]
-    share = (image - low) / (ranges + 1e-6)
-    leading = np.take_along_axis(share, lead, 0)
-    is_along = np.abs(share - leading) <= np.abs(share - (1 - leading))
-    nearer = np.where(is_along == (leading > 0.5), high, low)
-    squares = ranges.max(0) ** 2
-    steep: Pixels = image + _STEEPENING * squares / (squares + _LEAST_EDGE**2) * (nearer - image)
-    return steep
 
 
 def _weigh_pixels(image: Pixels, alpha: Pixels, tolerance: float) -> Pixels:

@@ -6,8 +6,7 @@ from vecart.base.arrays import Bytes, Floats, Ints, Labels
 from vecart.methods.outlines.color_layers import Artwork
 from vecart.methods.outlines.cracks import follow_cracks
 from vecart.methods.outlines.region_outlines import Crossing, map_of_field
-from vecart.methods.tracing.photo.canvas import CLEAR, TRANSLUCENT, Canvas, to_rgba
-from vecart.methods.tracing.photo.fills import (
+from vecart.methods.tracing.fills.search import (
     COUNT,
     FRAME,
     IS_RADIAL,
@@ -16,7 +15,9 @@ from vecart.methods.tracing.photo.fills import (
     Samples,
     colors_at,
 )
-from vecart.methods.tracing.photo.merging import find_contacts, sum_by_pair
+from vecart.methods.tracing.photo.canvas import CLEAR, TRANSLUCENT, to_rgba
+from vecart.methods.tracing.regions.canvas import Canvas
+from vecart.methods.tracing.regions.merging import find_contacts, sum_by_pair
 from vecart.model.gradient import Gradient
 from vecart.model.paint import Paint
 from vecart.raster.connected_regions import Regions

@@ -10,11 +10,10 @@ import scipy
 
 from vecart.base.arrays import Bools, Pixels
 from vecart.base.effort import Effort
+from vecart.methods.tracing.channels import distinct_colors
 from vecart.methods.tracing.homogeneous_colorization import flatten_colors, reduce_to_input_size
 from vecart.methods.tracing.noise_and_blur import Damage
-from vecart.methods.tracing.palette import distinct_colors
 from vecart.methods.tracing.restoration.flat_zones import has_flat_colors
-from vecart.methods.tracing.restoration.restored import Restored
 from vecart.methods.tracing.restoration.sampling import sample_tiles
 from vecart.raster.filters import dilate, gaussian_blur, local_range
 from vecart.raster.resampling import resize_to_pixel_count
@@ -51,7 +50,12 @@ def measure_dither(image: Pixels) -> float:
     if pattern.mean() > _LEAST_PATTERN:
         deviation = np.sqrt(np.percentile(variance[pattern], 75))
     # Narrow shapes have no room for a wide pattern, but a uniform palette is half the proof.
-    elif max(map(len, levels)) <= _MOST_LEVELS and _find_checkers(tiles).mean() > _LEAST_CHECKERS:
+    # Two colors are no such palette: their checkers are thin lines that cross.
+    elif (
+        len(colors) > 2
+        and max(map(len, levels)) <= _MOST_LEVELS
+        and _find_checkers(tiles).mean() > _LEAST_CHECKERS
+    ):
         deviation = np.median(np.concatenate([np.diff(values) for values in levels])) / 2
     else:
         return 0.0
@@ -87,11 +91,11 @@ def _find_checkers(tiles: Pixels) -> Bools:
     return found
 
 
-def remove_dither(image: Pixels, deviation: float, effort: Effort) -> Restored:
-    """The u that minimizes |G u - G image|^2 / 2 + lambda J(u), for a Gaussian G."""
+def remove_dither(image: Pixels, deviation: float, effort: Effort) -> tuple[Pixels, float]:
+    """The u that minimizes |G u - G image|^2 / 2 + lambda J(u), for a Gaussian G; and its noise."""
     if image[0].size > _MOST_PIXELS:
         image = resize_to_pixel_count(image, _MOST_PIXELS)
     blurred = np.stack([gaussian_blur(plane, _MATCHING_BLUR) for plane in image])
     damage = Damage(_NOISE_AFTER_BLUR * deviation, _MATCHING_BLUR, _MATCHING_BLUR)
     flattened = flatten_colors(blurred, "tv", damage, local_range(image) > 0, effort)
-    return Restored(reduce_to_input_size(flattened.fine), _NOISE_LEFT * deviation)
+    return reduce_to_input_size(flattened.fine), _NOISE_LEFT * deviation

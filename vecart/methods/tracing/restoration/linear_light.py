@@ -7,12 +7,9 @@ stages expect sum_k s_k c_k.
 import numpy as np
 
 from vecart.base.arrays import Floats, Pixels
-from vecart.methods.tracing.line_colors import add_line_colors
 from vecart.methods.tracing.noise_and_blur import noise_level
-from vecart.methods.tracing.palette import find_palette
 from vecart.methods.tracing.restoration.sampling import edge_profiles
-from vecart.methods.tracing.unmixing import unmix
-from vecart.raster.color_spaces import decode_srgb, encode_srgb
+from vecart.raster.color_spaces import decode_srgb
 from vecart.raster.filters import local_range
 
 # Pixels either side of an edge. Chosen: past the anti-aliasing of three rows at 45 degrees.
@@ -28,8 +25,6 @@ _CLEAR_WIN = 0.6
 # Chosen: the share of edges that must favor linear light, and by how many standard deviations of
 # a fair vote.
 _MAJORITY, _SIGNIFICANCE = 0.62, 4
-# Linear light. Chosen: five times what rounding leaves near white.
-_MOST_MISFIT = 0.025
 
 
 def is_mixed_in_linear_light(image: Pixels) -> bool:
@@ -67,23 +62,3 @@ def _irregularity(cuts: Floats) -> Floats:
     astray = np.sqrt(((offsets - shares * span) ** 2).sum(0) / squared_span).sum((1, 2))
     irregularity: Floats = bend + astray
     return irregularity
-
-
-def remix_in_stored_values(image: Pixels) -> Pixels:
-    """Find each edge pixel's shares in linear light, and mix the stored colors in those shares.
-
-    A pixel that no shares explain is kept, so shading and rare colors survive.
-    """
-    no_ringing = np.broadcast_to(np.float32(0), image.shape[1:])
-    palette, sure = find_palette(image, image, 0.0, no_ringing)
-    table = decode_srgb(np.arange(256) / 255).astype(np.float32)
-    light, palette = table[np.rint(255 * image).astype(np.uint8)], decode_srgb(palette)
-    mix = unmix(light, palette, sure, 0.0)
-    palette, mix = add_line_colors(light, palette, sure, mix, 0.0, no_ringing)
-    at_edge = (mix.shares[..., 1] > 0) & (mix.misfit < _MOST_MISFIT)
-    at_edge &= local_range(image) > _LEAST_STEP
-    colors, shares = mix.colors[at_edge], mix.shares[at_edge][..., None]
-    stored = (encode_srgb(palette)[colors] * shares).sum(1)
-    result = image.copy()
-    result[:, at_edge] = stored.T
-    return result

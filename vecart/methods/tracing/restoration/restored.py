@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from vecart.base.arrays import Pixels
 
+# This one is left in the image. It is undone when the pixels are unmixed.
+LINEAR_LIGHT = "linear light"
+
 
 class Restored(NamedTuple):
     """`noise`, in color range, is the least that later stages should allow for. An inverse leaves
@@ -11,3 +14,10 @@ class Restored(NamedTuple):
 
     image: Pixels
     noise: float = 0.0
+    undone: tuple[str, ...] = ()
+
+    def after(self, damage: str, image: Pixels, noise: float = 0.0) -> "Restored":
+        """With this damage undone, unless the image is the same array."""
+        if image is self.image:
+            return self
+        return Restored(image, max(self.noise, noise), (*self.undone, damage))

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Bools, Pixels
+from vecart.base.arrays import Bools, Floats, Pixels
+from vecart.methods.tracing.noise_and_blur import noise_level
 from vecart.methods.tracing.restoration.flat_zones import has_flat_colors
-from vecart.methods.tracing.restoration.restored import Restored
 from vecart.methods.tracing.restoration.sampling import edge_profiles, sample_tiles
-from vecart.raster.filters import dilate, gaussian_blur
+from vecart.raster.filters import dilate, gaussian_blur, local_range
 
 # Pixels either side of an edge. Chosen: past most of a halo, yet inside most regions.
 _REACH = 6
@@ -37,6 +37,10 @@ _LEAST_HALO, _LEAST_ROOM, _LEVEL_SLOPE = 0.02, 0.15, 0.05
 _GAIN_PER_HALO, _AMPLE_GAIN = 1.15, 0.33
 # Color range. Chosen: two levels, the ripple left by a filter that is not quite this mask.
 _NOISE_LEFT = 2 / 255
+# Pixels. Chosen: a narrower halo is itself what `noise_level` measures.
+_WIDE_RADIUS = 2
+# Multiples of the noise. Tuned against the trace benchmark: how far a clipped pixel may have moved.
+_CLIPPED_PER_NOISE = 1.5
 
 
 class UnsharpMask(NamedTuple):
@@ -48,6 +52,8 @@ class UnsharpMask(NamedTuple):
 
 def measure_sharpening(image: Pixels) -> UnsharpMask | None:
     """None unless most edges have a halo, which one mask explains."""
+    if (wide := _fit_wide_halo(image)) and has_flat_colors(image):
+        return wide
     light, dark = _overshoots(image)
     both = np.concatenate([light, dark])
     if len(both) < _LEAST_EDGES:
@@ -65,17 +71,43 @@ def measure_sharpening(image: Pixels) -> UnsharpMask | None:
     return mask if gain > min(_GAIN_PER_HALO * typical, _AMPLE_GAIN) else None
 
 
-def _overshoots(image: Pixels) -> tuple[Pixels, Pixels]:
-    """How far the two pixels beside each edge pass the level beyond, as a share of its height: on
-    light sides, and on dark ones. A side counts if it levels out, with room for a halo."""
-    cuts = edge_profiles(image, _REACH, _LEAST_STEP).reshape(-1, 2 * _REACH)
+def _cut_sides(image: Pixels, reach: int) -> tuple[Pixels, Bools]:
+    """How far the pixels beside each edge pass the level beyond, as shares of its height; and which
+    of these sides are light. A side counts if it levels out, with room for a halo."""
+    cuts = edge_profiles(image, reach, _LEAST_STEP).reshape(-1, 2 * reach)
     cuts = np.concatenate([cuts, cuts[:, ::-1]])
     level, rise = cuts[:, -1], cuts[:, -1] - cuts[:, 0]
     height, room = np.abs(rise), np.where(rise > 0, 1 - level, level)
     counts = (height > _LEAST_STEP) & (room > _LEAST_ROOM * height)
     counts &= np.abs(level - cuts[:, -2]) < _LEVEL_SLOPE * height
-    beyond = ((cuts[counts, _REACH : _REACH + 2].T - level[counts]) / rise[counts]).max(0)
-    return beyond[rise[counts] > 0], beyond[rise[counts] < 0]
+    return (cuts[counts, reach:].T - level[counts]) / rise[counts], rise[counts] > 0
+
+
+def _overshoots(image: Pixels) -> tuple[Pixels, Pixels]:
+    """The greater of the two pixels beside each edge: on light sides, and on dark ones."""
+    sides, is_light = _cut_sides(image, _REACH)
+    return sides[:2, is_light].max(0), sides[:2, ~is_light].max(0)
+
+
+def _fit_wide_halo(image: Pixels) -> UnsharpMask | None:
+    """A halo that is much wider than its edge's blur b can be read from the median profile,
+
+        (1 + a) Phi(x / b) - a Phi(x / sqrt(b^2 + s^2)),
+
+    even under noise, which would lead the search for the flattest picture astray.
+    """
+    sides, _ = _cut_sides(image, 2 * _REACH)
+    if sides.shape[1] < _LEAST_EDGES or np.percentile(sides[3], 25) < _LEAST_HALO:
+        return None
+    x, profile = np.arange(len(sides)) + 0.5, np.median(sides, 1)
+
+    def miss(unknowns: Floats) -> Floats:
+        (amount, radius, blur), phi = unknowns, scipy.special.ndtr
+        drawn = (1 + amount) * phi(x / blur) - amount * phi(x / np.hypot(blur, radius))
+        return np.asarray(drawn - 1 - profile)
+
+    fit = scipy.optimize.least_squares(miss, [0.5, 2, 0.6], bounds=([0, 1, 0.3], [3, 5, 2]))
+    return UnsharpMask(*fit.x[:2]) if np.abs(fit.fun[1:]).max() < _LEAST_HALO else None
 
 
 def _fit_mask(image: Pixels) -> tuple[UnsharpMask, float]:
@@ -128,30 +160,32 @@ def _invert(
     return x
 
 
-def remove_halos(image: Pixels, mask: UnsharpMask) -> Restored:
-    """Solve for x, in turn where y is clipped and where it is not."""
+def remove_halos(image: Pixels, mask: UnsharpMask) -> tuple[Pixels, float]:
+    """x, solved in turn where y is clipped and where it is not; and the noise left in it."""
 
     def blur(plane: Pixels) -> Pixels:
         return gaussian_blur(plane, mask.radius)
 
-    result = np.empty_like(image)
+    # Noise that came after the clipping has moved white off the end of the range.
+    noise = noise_level(local_range(image)) if mask.radius > _WIDE_RADIUS else 0.0
+    result, margin = np.empty_like(image), _CLIPPED + _CLIPPED_PER_NOISE * noise
     for y, x in zip(image, result, strict=True):
-        high, low = y >= 1 - _CLIPPED, y <= _CLIPPED
+        high, low = y >= 1 - margin, y <= margin
         free = ~(high | low)
         x[:] = _invert(y, free, y, mask.amount, blur)
         for _ in range(0 if free.all() else 2):
             bound = (y + mask.amount * blur(x)) / (1 + mask.amount)
-            x[high] = _fill_clipped(x, bound, high, mask.radius)[high]
-            x[low] = 1 - _fill_clipped(1 - x, 1 - bound, low, mask.radius)[low]
+            x[high] = _fill_clipped(x, y, bound, high, mask.radius)[high]
+            x[low] = 1 - _fill_clipped(1 - x, 1 - y, 1 - bound, low, mask.radius)[low]
             x[:] = _invert(y, free, x, mask.amount, blur)
-    return Restored(np.clip(result, 0, 1, out=result), _NOISE_LEFT)
+    return np.clip(result, 0, 1, out=result), max(_NOISE_LEFT, noise)
 
 
-def _fill_clipped(x: Pixels, bound: Pixels, clipped: Bools, radius: float) -> Pixels:
+def _fill_clipped(x: Pixels, y: Pixels, bound: Pixels, clipped: Bools, radius: float) -> Pixels:
     """Where y is white, x is only known to be at least `bound`. It takes the nearest known value
-    that is so high, which is that of the region under the halo, and else it is white too."""
-    unknown = clipped & (bound < 1 - 2 * _CLIPPED)
-    values = np.where(unknown, np.float32(0), np.where(clipped, np.float32(1), x))
+    that is so high, which is that of the region under the halo, and else it is y."""
+    unknown = clipped & (bound < y - 2 * _CLIPPED)
+    values = np.where(unknown, np.float32(0), np.where(clipped, y, x))
     for _ in range(1 + round(2 * radius)):
         if not unknown.any():
             break
@@ -159,5 +193,5 @@ def _fill_clipped(x: Pixels, bound: Pixels, clipped: Bools, radius: float) -> Pi
         found = unknown & (nearby >= bound)
         values[found] = nearby[found]
         unknown &= ~found
-    values[unknown] = 1
+    values[unknown] = y[unknown]
     return values

@@ -9,11 +9,11 @@ import heapq
 import numpy as np
 
 from vecart.base.arrays import Floats, Labels
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.false_edges import measure_true_steps
-from vecart.methods.tracing.photo.fills import FILL_SIZE, Samples, colors_at, fit_fill
-from vecart.methods.tracing.photo.merging import sum_by_pair
-from vecart.methods.tracing.photo.prices import Prices
+from vecart.methods.tracing.fills.prices import Prices
+from vecart.methods.tracing.fills.search import FILL_SIZE, Samples, colors_at, fit_fill
+from vecart.methods.tracing.regions.canvas import Canvas
+from vecart.methods.tracing.regions.false_edges import measure_true_steps
+from vecart.methods.tracing.regions.merging import sum_by_pair
 
 # Color distance. Chosen: where two fills differ by more along their border, it is a true edge.
 _FAINT_STEP = 0.08
@@ -38,6 +38,7 @@ def join_regions(
     def try_pair(a: int, b: int) -> tuple[float, int, int, float, int]:
         cost = _measure_cost(np.vstack([rows[a], rows[b]]), prices)
         change = cost - costs[a] - costs[b] - prices.region - neighbors[a][b]
+        change -= prices.area * min(rows[a][:, 2].sum(), rows[b][:, 2].sum())
         return change, a, b, cost, len(rows[a]) + len(rows[b])
 
     heirs = np.arange(len(fills), dtype=np.int32)
@@ -60,7 +61,7 @@ def join_regions(
 
 
 def _measure_cost(rows: Floats, prices: Prices) -> float:
-    return fit_fill(rows, prices.region, True, np.empty(FILL_SIZE))
+    return fit_fill(rows, prices, True, np.empty(FILL_SIZE))
 
 
 def _find_faint_borders(

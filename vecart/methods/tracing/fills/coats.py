@@ -8,8 +8,8 @@ import numpy as np
 
 from vecart.base.arrays import Floats
 from vecart.methods.tracing.channels import to_straight_colors
-from vecart.methods.tracing.shading.fill_refinement import Fit, Samples, refine_fill
-from vecart.methods.tracing.shading.fills import LINEAR, RADIAL, Fill, places_along
+from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill, places_along
+from vecart.methods.tracing.fills.refinement import Fit, Samples, refine_fill
 
 # All are tuned against the gradient benchmark.
 # Slices of color for the guess, and the most stops that a coat starts with.
@@ -29,10 +29,33 @@ _OVERHANG = 3.0
 _CENTERS, _SPREADS, _DIRECTIONS, _TRIED_COATS = 40, (0.25, 0.6, 1.3), 8, 2
 # The alpha that it starts with, and the share of the error that it must remove.
 _FIRST_ALPHA, _LEAST_COAT_GAIN = 0.4, 0.2
-_MOST_COATS = 4
+# The most coats, and the fewest pixels that may have more than one.
+_MOST_COATS, _LEAST_COATED_AREA = 4, 150
 
 
-def price_of_row(area: int, enough: float) -> float:
+def fit_coats(
+    start: Fill, samples: Samples, area: int, enough: float, may_coat: bool, allowed: float = np.inf
+) -> Fit:
+    """For samples of `area` pixels. The search ends at an error of `enough`, and drops a trial that
+    cannot come near the error that is `allowed`. Both are in squared levels."""
+    price = _price_row(area, enough)
+    fit = refine_fill(extend_ends(start, _OVERHANG), samples, _TRIAL_STEPS)
+    if fit.error < 2 * allowed:
+        fit = _simplify(fit, samples, price)
+    if fit.error > enough and len(start.coats) == 1:
+        fresh = fit_one_coat(samples, price, enough, np.inf if may_coat else allowed)
+        fit = min(fit, fresh, key=lambda trial: _cost(trial, price))
+    if may_coat and area >= _LEAST_COATED_AREA:
+        fit = add_coats(fit, samples, price, 1.5 * enough)
+    return fit
+
+
+def measure_cost(fit: Fit, area: int, enough: float) -> float:
+    """The error and the price of a fill, for each of its `area` pixels."""
+    return _cost(fit, _price_row(area, enough))
+
+
+def _price_row(area: int, enough: float) -> float:
     return _ROW_PRICE * enough / min(area, _MOST_PRICED_AREA)
 
 

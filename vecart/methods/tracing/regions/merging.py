@@ -9,8 +9,8 @@ import scipy
 
 from vecart.base.arrays import Floats, Ints, Labels, Pixels
 from vecart.base.kernels import helper, kernel, plain_int
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.prices import GRADIENT_PRICE, Prices
+from vecart.methods.tracing.fills.prices import GRADIENT_PRICE, Prices
+from vecart.methods.tracing.regions.canvas import Canvas
 
 # A region's weighted sums: of 1, x, y, xx, xy and yy, and then of c, cx and cy for each channel c.
 _MOMENTS = 18
@@ -48,7 +48,9 @@ def merge_regions(canvas: Canvas, regions: Labels, steps: list[Prices]) -> Label
     for prices in steps:
         first, second, lengths = sum_by_pair(first, second, lengths, count)
         savings = prices.region + prices.border * lengths
-        gradient, parents = GRADIENT_PRICE * prices.region, np.arange(count, dtype=np.int32)
+        savings += prices.area * np.minimum(moments[first, 0], moments[second, 0])
+        gradient = GRADIENT_PRICE * prices.region, prices.area
+        parents = np.arange(count, dtype=np.int32)
         losses, gains = np.empty(len(first)), np.empty(count)
         _measure_losses(moments, first, second, gradient, gains, losses)
         cheap = np.flatnonzero(losses < savings)
@@ -77,11 +79,12 @@ def _sum_moments(colors: Pixels, weights: Pixels, regions: Labels, moments: Floa
 
 
 @helper
-def _explain(moments: Floats, a: int, b: int, gradient_price: float) -> float:
+def _explain(moments: Floats, a: int, b: int, price: tuple[float, float]) -> float:
     """The sum of squares that the best fill of regions a and b explains, less its price.
 
     With P the scatter of the positions and B that of positions with colors, the best gradient is
     the rank-1 part of the affine fit. It explains the larger eigenvalue of P^-1 B B^T.
+    `price` is that of a gradient, and of each pixel of it.
     """
     share = 0.5 if a == b else 1.0
     w = moments[a, 0] + moments[b, 0]
@@ -99,12 +102,17 @@ def _explain(moments: Floats, a: int, b: int, gradient_price: float) -> float:
     scatter = xx * yy - xy * xy
     half = (yy * uu - 2 * xy * uv + xx * vv) / (2 * scatter)
     slope = half + np.sqrt(max(half * half - (uu * vv - uv * uv) / scatter, 0.0))
-    return float(share * flat / w + max(share * slope - gradient_price, 0.0))
+    return float(share * flat / w + max(share * (slope - price[1] * w) - price[0], 0.0))
 
 
 @kernel
 def _measure_losses(
-    moments: Floats, first: Labels, second: Labels, price: float, gains: Floats, losses: Floats
+    moments: Floats,
+    first: Labels,
+    second: Labels,
+    price: tuple[float, float],
+    gains: Floats,
+    losses: Floats,
 ) -> None:
     for region in range(len(moments)):
         gains[region] = _explain(moments, region, region, price)
@@ -119,7 +127,7 @@ def _merge_pairs(
     first: Labels,
     second: Labels,
     savings: Floats,
-    price: float,
+    price: tuple[float, float],
     gains: Floats,
     parents: Labels,
 ) -> None:

@@ -5,13 +5,13 @@ t = |[[1 + a, b], [b, 1 - a]] d| if it is radial. Color and alpha are interpolat
 stops, as SVG does. A flat color is a linear coat with one stop.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, offsets_of
+from vecart.base.arrays import Bools, Floats, Ints, offsets_of
 from vecart.base.kernels import helper, kernel
 from vecart.methods.tracing.channels import BACKDROP, OPAQUE_ABOVE, rgba_bytes, to_straight_colors
 from vecart.model.gradient import Gradient
@@ -58,6 +58,17 @@ class Fill(NamedTuple):
     def paints(self, points: Floats) -> list[Paint]:
         """A paint a coat. Its color is the mean over the points."""
         return [_paint_of_coat(coat, points) for coat in self.coats]
+
+
+class Palette(NamedTuple):
+    """Each label's mean color, in the four channels of tracing, and its gradient if it has one."""
+
+    colors: Floats
+    gradients: Mapping[int, Fill] = {}
+
+    @property
+    def is_flat(self) -> Bools:
+        return ~np.isin(np.arange(len(self.colors)), list(self.gradients))
 
 
 def places_along(frame: Floats, points: Floats) -> Floats:

@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 import scipy
 
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.fills import (
+from vecart.methods.tracing.fills.prices import GRADIENT_PRICE, Prices
+from vecart.methods.tracing.fills.search import (
     COUNT,
     IS_RADIAL,
     colors_at,
     fit_fills,
-    gather_samples,
+    to_fill,
 )
-from vecart.methods.tracing.photo.merging import merge_regions
-from vecart.methods.tracing.photo.prices import GRADIENT_PRICE, Prices
-from vecart.methods.tracing.photo.relaxation import split_regions
+from vecart.methods.tracing.regions.canvas import Canvas, gather_samples
+from vecart.methods.tracing.regions.merging import merge_regions
+from vecart.methods.tracing.regions.relaxation import split_regions
 
 Y, X = np.mgrid[:30, :40] + 0.5
 WHOLE = np.zeros(X.shape, np.int32)
@@ -20,7 +20,9 @@ WHOLE = np.zeros(X.shape, np.int32)
 
 def canvas_of(*planes):
     colors = np.dstack([*planes, *[0 * X] * (4 - len(planes))]).astype(np.float32)
-    return Canvas(colors, colors, np.ones(X.shape, np.float32), WHOLE.astype(np.uint8), None, 1)
+    return Canvas(
+        colors, colors, np.ones(X.shape, np.float32), WHOLE.astype(np.uint8), 1.0, np.eye(4)
+    )
 
 
 @pytest.mark.parametrize(
@@ -33,10 +35,20 @@ def canvas_of(*planes):
     ],
 )
 def test_the_simplest_fill_that_fits_is_found(plane, is_radial, stops):
-    fills = fit_fills(gather_samples(canvas_of(plane, 1 - plane), WHOLE, 1), 0.1, True)
+    fills = fit_fills(gather_samples(canvas_of(plane, 1 - plane), WHOLE, 1), Prices(0.1, 0.0), True)
     assert (fills[0, IS_RADIAL], fills[0, COUNT]) == (is_radial, stops)
     painted = colors_at(fills, WHOLE.ravel(), X.ravel(), Y.ravel())
     assert np.abs(painted[:, 0] - plane.ravel()).max() < 0.02
+
+
+@pytest.mark.parametrize(
+    "plane", [0.02 * X - 0.01 * Y + 0.3, np.hypot(X + Y - 30, 2 * Y - 36) / 60]
+)
+def test_a_row_and_its_fill_paint_alike(plane):
+    canvas = canvas_of(plane / 2, 1 - plane / 2, 0 * X, 0 * X + 1)._replace(zoom=3.0)
+    rows = fit_fills(gather_samples(canvas, WHOLE, 1), Prices(0.01, 0.0), True)
+    painted = canvas.colors_of(to_fill(rows[0], canvas.scaling, canvas.zoom), np.arange(X.size))
+    assert painted == pytest.approx(colors_at(rows, WHOLE.ravel(), X.ravel(), Y.ravel()), abs=1e-3)
 
 
 def test_most_ellipses_are_recovered():
@@ -44,7 +56,7 @@ def test_most_ellipses_are_recovered():
     for x, y, a, b, d in np.random.default_rng(0).random((40, 5)):
         across, down = X - 40 * x, Y - 30 * y
         plane = np.hypot((2 + 3 * a) * across + (4 * b - 2) * down, (2 + 3 * d) * down) / 100
-        fills = fit_fills(gather_samples(canvas_of(plane), WHOLE, 1), 0.1, True)
+        fills = fit_fills(gather_samples(canvas_of(plane), WHOLE, 1), Prices(0.1, 0.0), True)
         painted = colors_at(fills, WHOLE.ravel(), X.ravel(), Y.ravel())
         errors.append(np.abs(painted[:, 0] - plane.ravel()).max())
     assert np.median(errors) < 0.03

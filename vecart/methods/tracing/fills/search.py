@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Labels, Pixels, offsets_of
+from vecart.base.arrays import Floats, Ints, Labels
 from vecart.base.kernels import helper, in_parallel, kernel, plain_int
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.prices import GRADIENT_PRICE, RADIAL_PRICE, STOP_PRICE
+from vecart.methods.tracing.channels import to_straight_colors
+from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill
+from vecart.methods.tracing.fills.prices import GRADIENT_PRICE, RADIAL_PRICE, STOP_PRICE, Prices
 
 # Chosen: enough for a sky, and still few to edit.
 MOST_STOPS = 10
@@ -46,67 +47,53 @@ class Samples(NamedTuple):
     offsets: Ints
 
 
-def gather_samples(canvas: Canvas, regions: Labels, side: int) -> Samples:
-    """The mean of each region's part of each square of `side` pixels."""
-    count = int(regions.max()) + 1
-    rows, owners = np.zeros((regions.size, 7)), np.empty(regions.size, np.int32)
-    used = _average_squares(
-        canvas.colors, canvas.weights, regions, side, np.full(count, -1), rows, owners
-    )
-    order = np.argsort(owners[:used], kind="stable")
-    return Samples(rows[order], offsets_of(np.bincount(owners[:used])))
-
-
-def fit_fills(samples: Samples, price: float, is_thorough: bool) -> Floats:
+def fit_fills(samples: Samples, prices: Prices, is_thorough: bool) -> Floats:
     """A row for each region. Unless `is_thorough`, gradients are linear, along the affine fit."""
     fills = np.zeros((len(samples.offsets) - 1, FILL_SIZE))
-    in_parallel(len(fills), _BLOCK, _fit_block, *samples, price, is_thorough, fills)
+    in_parallel(len(fills), _BLOCK, _fit_block, *samples, prices, is_thorough, fills)
     return fills
 
 
-@kernel
-def _average_squares(
-    colors: Pixels,
-    weights: Pixels,
-    regions: Labels,
-    side: int,
-    latest: Ints,
-    rows: Floats,
-    owners: Labels,
-) -> int:
-    height, width = regions.shape
-    used = 0
-    for top in range(0, height, side):
-        for left in range(0, width, side):
-            first = used
-            for y in range(top, min(top + side, height)):
-                for x in range(left, min(left + side, width)):
-                    region = regions[y, x]
-                    if latest[region] < first:
-                        latest[region], owners[used] = used, region
-                        used += 1
-                    k = latest[region]
-                    rows[k, 2] += weights[y, x]
-                    share = weights[y, x] / rows[k, 2]
-                    rows[k, 0] += share * (x + 0.5 - rows[k, 0])
-                    rows[k, 1] += share * (y + 0.5 - rows[k, 1])
-                    for c in range(4):
-                        rows[k, 3 + c] += share * (colors[y, x, c] - rows[k, 3 + c])
-    return used
+def to_fill(row: Floats, scaling: Floats, zoom: float) -> Fill:
+    """A gradient's row in the picture's own colors and pixels, from a canvas's scaling and zoom."""
+    stops = row[STOPS:].reshape(-1, 4)[: int(row[COUNT])]
+    colors = to_straight_colors(stops @ np.linalg.inv(scaling))
+    frame = row[FRAME:START].reshape(2, 3)
+    matrix, shift = zoom * frame[:, :2], frame[:, 2]
+    if row[IS_RADIAL]:
+        # The symmetric matrix that gives the same ellipses is the root of M^T M.
+        root = matrix.T @ matrix + abs(np.linalg.det(matrix)) * np.eye(2)
+        root /= np.sqrt(np.trace(root))
+        scale, center = np.trace(root) / 2, -np.linalg.solve(matrix, shift)
+        head = [RADIAL, *center, root[0, 0] / scale - 1, root[0, 1] / scale]
+    else:
+        scale = np.hypot(*matrix[0])
+        head = [LINEAR, *(-matrix[0] * shift[0] / scale**2), *(matrix[0] / scale)]
+    places = np.linspace(row[START], 1, len(colors)) / scale
+    return Fill.of_coats([np.vstack([head, np.column_stack([places, colors])])])
 
 
 @kernel
 def _fit_block(
-    start: int, stop: int, rows: Floats, offsets: Ints, price: float, thorough: bool, fills: Floats
+    start: int,
+    stop: int,
+    rows: Floats,
+    offsets: Ints,
+    prices: Prices,
+    thorough: bool,
+    fills: Floats,
 ) -> None:
     for k in range(start, stop):
-        fit_fill(rows[offsets[k] : offsets[k + 1]], price, thorough, fills[k])
+        fit_fill(rows[offsets[k] : offsets[k + 1]], prices, thorough, fills[k])
 
 
 @kernel
-def fit_fill(rows: Floats, price: float, is_thorough: bool, best: Floats) -> float:
+def fit_fill(rows: Floats, prices: Prices, is_thorough: bool, best: Floats) -> float:
     """Sets `best`, and gives its error plus its price."""
     x, y, spread, angle, least = _fit_plane(rows, best)
+    price = prices.region
+    for i in range(len(rows)):
+        price += prices.area * rows[i, 2]
     if least < GRADIENT_PRICE * price:
         return least
     fill, work = np.zeros(FILL_SIZE), np.empty(len(rows) + 6 * MOST_STOPS)

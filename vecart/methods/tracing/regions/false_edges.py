@@ -3,8 +3,8 @@
 import numpy as np
 
 from vecart.base.arrays import Floats, Ints, Labels
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.merging import find_contacts
+from vecart.methods.tracing.regions.canvas import Canvas
+from vecart.methods.tracing.regions.merging import find_contacts
 from vecart.raster.filters import gaussian_blur
 
 # Pixels. Chosen: the picture's own step is measured this far to either side, past its blur.

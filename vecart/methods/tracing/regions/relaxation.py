@@ -6,10 +6,10 @@ This is Besag's iterated conditional modes, with a Potts prior on eight neighbor
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Bytes, Floats, Labels, Pixels
+from vecart.base.arrays import Bytes, Floats, Ints, Labels, Pixels
 from vecart.base.kernels import kernel
-from vecart.methods.tracing.photo.canvas import Canvas
-from vecart.methods.tracing.photo.fills import locate_stop
+from vecart.methods.tracing.fills.search import locate_stop
+from vecart.methods.tracing.regions.canvas import Canvas
 
 # Pixels of border for an unlike neighbor, beside and across a corner. Derived: the weights of the
 # Cauchy-Crofton formula, pi / 8 over the neighbor's distance.
@@ -27,7 +27,7 @@ def relax_borders(
     return split_regions(moved[1:-1, 1:-1])
 
 
-def split_regions(labels: Labels) -> Labels:
+def split_regions(labels: Labels | Ints) -> Labels:
     """A number for each part of a label that is joined by the sides of its pixels."""
     begins = np.ones(labels.shape, bool)
     begins[:, 1:] = labels[:, 1:] != labels[:, :-1]

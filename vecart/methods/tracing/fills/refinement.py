@@ -7,7 +7,7 @@ import numpy as np
 from vecart.base.arrays import Floats, Ints
 from vecart.base.kernels import helper, kernel
 from vecart.methods.tracing.channels import BACKDROP, OPAQUE_ABOVE
-from vecart.methods.tracing.shading.fills import RADIAL, Fill, locate_point
+from vecart.methods.tracing.fills.model import RADIAL, Fill, locate_point
 
 # Pixels. Chosen: stops that are nearer than this make an edge, which is a border's job.
 _LEAST_GAP = 0.75

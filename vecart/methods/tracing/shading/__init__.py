@@ -1,1 +1,0 @@
-"""Shaded art: the gradients that explain its calm areas."""
