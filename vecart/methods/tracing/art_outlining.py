@@ -33,7 +33,7 @@ _ISLAND_SHARE = 0.25
 _WOBBLE_PER_NOISE = 0.9
 # Stairs are suspected with fewer runs of subpixels to a node than the first. They are ironed out,
 # by up to the second in pixels, if that leaves under the third of the nodes.
-_RUNS_PER_STAIR_NODE, _STAIR_JITTER, _UNSTAIRED_SHARE = 9, 0.5, 0.25
+_RUNS_PER_STAIR_NODE, _STAIR_JITTER, _UNSTAIRED_SHARE = 9, 0.25, 0.25
 # Color range. Chosen: a stand-in this far from all other colors has borders that are easily read.
 _STAND_IN_GAP = 0.25
 # Chosen: enough pixels of a gradient for its mean color.

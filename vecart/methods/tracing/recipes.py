@@ -68,8 +68,9 @@ def list_art_or_photo(
     diagnosis: Diagnosis, how: Tracing, retouch: Callable[[], Pixels] | None = None
 ) -> Iterator[Candidate]:
     if how.kind != "photo":
-        if aliased := trace_aliased(diagnosis.restored.image, how):
-            yield Candidate("art", aliased, diagnosis.restored.image)
+        restored = diagnosis.restored
+        if not restored.noise and (aliased := trace_aliased(restored.image, how)):
+            yield Candidate("art", aliased, restored.image)
             return
         if how.kind == "art" or not _is_photograph(diagnosis):
             yield from _list_art(diagnosis, how)
@@ -92,6 +93,7 @@ def _list_art(diagnosis: Diagnosis, how: Tracing) -> Iterator[Candidate]:
     cleaned, notes = clean_up(diagnosis, how), tuple[str, ...]()
     if how.kind == "art" and _is_photograph(diagnosis):
         notes = ("Flat colors fit this picture badly. Try the kind photo or ink.",)
+    picture = cleaned.deblurred if cleaned.blur else diagnosis.restored.image
     for read in read_exactly, read_as_painted:
         art = outline_art(read(cleaned, how), cleaned, how)
-        yield Candidate("art", art._replace(notes=notes), diagnosis.restored.image)
+        yield Candidate("art", art._replace(notes=notes), picture)

@@ -130,9 +130,12 @@ class Coater(NamedTuple):
             x.pixels[np.arange(n) * len(x.pixels) // n] for x, n in zip(parts, counts, strict=True)
         ]
         index = np.concatenate(picks)
-        apart = sum(x.area * measure_cost(x.fit, x.area, self.enough) for x in parts)
-        price = _REGION_PRICE * self.enough * max(1, self.usable.size / 256**2) ** 0.5
-        allowed = (apart + (len(parts) - 1) * price) / area
+        error = np.average([part.fit.error for part in parts], weights=counts)
+        prices = sum(
+            x.area * (measure_cost(x.fit, x.area, self.enough) - x.fit.error) for x in parts
+        )
+        saved = _REGION_PRICE * self.enough * max(1, self.usable.size / 256**2) ** 0.5
+        allowed = float(error + (prices + (len(parts) - 1) * saved) / area)
         fit = fit_coats(
             largest.fit.fill, self._sample(index), area, self.enough, self.may_coat, allowed
         )

@@ -27,6 +27,8 @@ _MOST_FILLS = 240
 _BLEED = 6
 # Share of a region's tolerance: another's gradient that fits no better by this much fits by chance.
 _CHANCE = 0.3
+# The most that a thin region's pixel weighs. Even where it is flat, it may be half of a line.
+_THIN_WEIGHT = 0.05
 # Share of its distance: what a stronger color costs a thin region that could be a blend of it.
 _IF_STRONGER = 0.04
 # Share of a color's price: a miss as large as the tolerance costs a region up to this much.
@@ -62,7 +64,8 @@ def share_fills(
         misses[:, column] = np.sqrt(((offered - wanted) ** 2).sum(2).mean(1))
         misses[:, column] += _CHANCE * survey.tolerances * (np.arange(count) != region)
 
-    weights, tolerances = survey.weights[ranked, None], survey.tolerances[ranked, None]
+    weights = np.minimum(survey.weights, np.where(survey.is_solid, 1, _THIN_WEIGHT) * survey.areas)
+    weights, tolerances = weights[ranked, None], survey.tolerances[ranked, None]
     costs = weights * np.maximum(misses[ranked] - tolerances, 0) ** 2
     # Within its tolerance a region still prefers the nearer color, the more so if it is large.
     sizes = np.minimum(20 * weights / weights.max() + 0.05, 1)

@@ -2,7 +2,7 @@
 
 from vecart.base.arrays import Pixels
 from vecart.base.effort import Effort
-from vecart.methods.tracing.restoration.banding import measure_banding
+from vecart.methods.tracing.restoration.banding import measure_banding, remove_bands
 from vecart.methods.tracing.restoration.colored_fringes import remove_colored_fringes
 from vecart.methods.tracing.restoration.dithering import measure_dither, remove_dither
 from vecart.methods.tracing.restoration.linear_light import is_mixed_in_linear_light
@@ -20,9 +20,8 @@ def restore_art(original: Pixels, effort: Effort = Effort.FINAL) -> Restored:
     state = Restored(original).after("repeated pixels", undo_enlargement(original))
     if deviation := measure_dither(state.image):
         return state.after("dithering", *remove_dither(state.image, deviation, effort))
-    if step := measure_banding(state.image):
-        # The bands are left in, as noise that a gradient need not follow.
-        return Restored(state.image, step, (*state.undone, "banding"))
+    if bands := measure_banding(state.image):
+        return state.after("banding", *remove_bands(state.image, bands))
     # A GIF may have clear parts. These damages are modeled for solid colors only.
     if len(original) % 2:
         if mask := measure_sharpening(state.image):
