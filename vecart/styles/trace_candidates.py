@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.color_layers import Artwork, find_background_label
 from vecart.methods.tracing.recipes import Candidate
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.styles.trace_error import COARSE_SIDE, FINE_SIDE, TraceError, measure_trace_error
@@ -16,13 +18,16 @@ _UNSEEN = 1.0
 _DOUBTFUL, _FAR = 6.0, 12.0
 # No unit. Chosen: a tint all over, as of a lost gradient, counts this many times a patch's.
 _MEDIAN_WEIGHT = 4
-# A power. Chosen: twice the nodes must take about a third off the error.
-_NODE_POWER = 0.6
+# Chosen by eye: a closer reading of art that has more times the nodes is drawing its damage.
+_MOST_NODES_OVER_ART = 2.2
+# Chosen: a photo has no layer for each color, and must take this share off the error.
+_LEAST_PHOTO_GAIN = 0.5
+# No unit. Chosen: painted squares are put on a regular grid, and may be this much further off.
+_REGULAR_GRID = 2
 # Chosen: art that takes the place of ink may have this many times its nodes.
 _MOST_NODES_OVER_INK = 4
-# Shares of the cost that a rival must stay under. Chosen: one may only be following the picture's
-# damage more closely, and a photo has no layer for each color.
-_RIVAL_SHARE, _PHOTO_SHARE = 0.85, 0.7
+# Levels. Chosen: channels that differ by this are plainly a color.
+_COLORED = 50
 _PLACES = [
     ["top left", "top", "top right"],
     ["left", "center", "right"],
@@ -43,9 +48,11 @@ class _Judged(NamedTuple):
     def nodes(self) -> int:
         return len(self.art.plan.borders.points)
 
-    @property
-    def cost(self) -> float:
-        return float((_UNSEEN + self.miss) * self.nodes**_NODE_POWER)
+    def beats(self, other: "_Judged") -> bool:
+        if self.kind == "photo":
+            return self.miss < (1 - _LEAST_PHOTO_GAIN) * other.miss
+        is_light = other.kind == "pixels" or self.nodes < _MOST_NODES_OVER_ART * other.nodes
+        return is_light and self.miss < other.miss
 
 
 def choose_trace(
@@ -61,9 +68,10 @@ def choose_trace(
     doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (_DOUBTFUL, _FAR))
     if best.error.worst <= doubtful:
         return best.kind, best.art
+    # Layers that are to be cut, stroked or cleared are worth more error than a picture is.
+    is_picture = how.gradients and keeps_background and not how.strokes
     if best.kind == "ink":
-        # Ink evens out its paper and its pens. If the paper was even already, it may be art.
-        is_in_doubt = best.error.median < 2 * _UNSEEN and best.error.worst > far
+        is_in_doubt = best.error.worst > far and _may_be_art(best, is_picture)
         if is_in_doubt and (other := next(candidates, None)):
             rival = _judge(other, COARSE_SIDE)
             if rival.error.worst < doubtful and rival.nodes < _MOST_NODES_OVER_INK * best.nodes:
@@ -72,17 +80,27 @@ def choose_trace(
 
     # Small print is rendered too dark at first, so only a closer look decides.
     best = _judge(first, FINE_SIDE)
-    # A photo has no lines to find, and no one color that is its background.
-    may_be_photo = keeps_background and not how.strokes
-    while best.error.worst > doubtful and (other := next(candidates, None)):
-        if other.picture is None or (other.kind == "photo" and not may_be_photo):
+    far *= _REGULAR_GRID if best.kind == "pixels" else 1
+    limit = doubtful if is_picture and best.kind == "art" else far
+    while best.error.worst > limit and (other := next(candidates, None)):
+        # A photo has no lines to find, and no one color that is its background.
+        if other.picture is None or (other.kind == "photo" and not is_picture):
             break
-        rival = _judge(other, FINE_SIDE)
-        allowed = best.cost * (_PHOTO_SHARE if rival.kind == "photo" else _RIVAL_SHARE)
-        if rival.miss < best.miss and rival.cost < allowed:
+        if (rival := _judge(other, FINE_SIDE)).beats(best):
             best = rival
+        limit = far
     notes = [_describe_error(best)] if best.error.worst > far else []
     return best.kind, best.art._replace(notes=(*best.art.notes, *notes))
+
+
+def _may_be_art(ink: _Judged, is_picture: bool) -> bool:
+    """Ink evens out its paper and its pens, and so is meant to differ from a shot of a real sheet.
+
+    But this paper may have been even already, or be only the pale parts of art on a colored ground.
+    """
+    ground = ink.art.palette[find_background_label(ink.art._replace(paper=None)), :3]
+    is_on_color = np.ptp(ground) > _COLORED and (ground != ink.art.palette[0, :3]).any()
+    return ink.error.median < 2 * _UNSEEN or (is_picture and bool(is_on_color))
 
 
 def _judge(candidate: Candidate, side: int) -> _Judged:

@@ -34,6 +34,8 @@ _WOBBLE_PER_NOISE = 0.9
 # Stairs are suspected with fewer runs of subpixels to a node than the first. They are ironed out,
 # by up to the second in pixels, if that leaves under the third of the nodes.
 _RUNS_PER_STAIR_NODE, _STAIR_JITTER, _UNSTAIRED_SHARE = 9, 0.25, 0.25
+# Share of a pixel. Chosen by eye: what a noisy gradient misses by must not pass for a hairline.
+_MISFIT = 0.3
 # Color range. Chosen: a stand-in this far from all other colors has borders that are easily read.
 _STAND_IN_GAP = 0.25
 # Chosen: enough pixels of a gradient for its mean color.
@@ -47,10 +49,10 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
         (mix, palette), labels = cut_into_bands(mix, palette, how), None
     # The flattened picture says which flat color a subpixel has, and nothing of a stand-in.
     fine, chroma = cleaned.fine[: 0 if is_shaded else None], cleaned.chroma if labels is None else 1
-    colors = _choose_stand_ins(palette)
+    colors, doubt = _choose_stand_ins(palette), _MISFIT if is_shaded and noise else noise
 
     def find(labels: Bytes | None) -> Regions:
-        labels = label_subpixels(mix, fine, colors, noise) if labels is None else labels
+        labels = label_subpixels(mix, fine, colors, doubt) if labels is None else labels
         return _find_color_regions(labels, scale_palette_chroma(colors, chroma), noise)
 
     regions = find(labels)

@@ -45,7 +45,7 @@ class _Pricing(NamedTuple):
 
 # Tuned: the first against the trace benchmark, and the second by eye on generated logos.
 _EXACT = _Pricing(0.3, 0.3, 100, 20, 2.0, 5 * LEVEL)
-_PAINTED = _Pricing(2.0, 0.1, 100, 10, 0.1, LEVEL)
+_PAINTED = _Pricing(2.0, 0.1, 100, 10, 0.1, 3 * LEVEL)
 # Tuned by eye likewise: the usual count of regions in painted art.
 _USUAL_REGIONS = 380
 # No unit. Tuned by eye: how much a hue counts in painted art. At more, JPEG's fringes are drawn.

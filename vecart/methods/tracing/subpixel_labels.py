@@ -29,8 +29,11 @@ _SIDE = 2 * _RADIUS + 1
 _PURE_SHARE = 0.98
 
 
-def label_subpixels(mix: Mix, flat: Bytes, palette: Floats, noise: float) -> Bytes:
-    """A label for each pixel of `flat`, the flattened picture, whose colors are `palette`."""
+def label_subpixels(mix: Mix, flat: Bytes, palette: Floats, doubt: float) -> Bytes:
+    """A label for each pixel of `flat`, the flattened picture, whose colors are `palette`.
+
+    `doubt` is how far a share may be off.
+    """
     labels = np.empty(flat.shape[1:], np.uint8)
     in_parallel(
         len(mix.colors),
@@ -39,7 +42,7 @@ def label_subpixels(mix: Mix, flat: Bytes, palette: Floats, noise: float) -> Byt
         mix,
         flat,
         255 * palette,
-        min(_THINNEST, _THINNEST_ALONE + 2 * noise),
+        _THINNEST_ALONE + 2 * doubt,
         labels,
     )
     return labels
@@ -66,9 +69,8 @@ def _label_rows(
                     continue
                 k = colors[y, x, slot]
                 peak, mass = _gather_shares(colors, shares, k, x, y, patch)
-                is_line = mass > 3 * (
-                    _THINNEST if shares[y, x, 1] * shares[y, x, 2] > 0 else thinnest
-                )
+                is_between = shares[y, x, 1] * shares[y, x, 2] > 0
+                is_line = mass > 3 * max(_THINNEST * is_between, thinnest)
                 gain = 1 / peak if is_line else 1.0
                 dx, dy = _step_along_grain(patch)
                 for i in range(SUBPIXELS):

@@ -160,3 +160,35 @@ def test_a_mask_cuts_the_same_drawing_out_with_its_paper(is_negative):
     radii = np.hypot(*np.mgrid[:HEIGHT, :HEIGHT] + 0.5 - HEIGHT / 2) - HEIGHT / 2
     assert (np.abs(a - b).max(2)[radii < -1] > 64).mean() < 0.003
     assert np.abs(b[radii > 1] - (255, 0, 255)).max() == 0
+
+
+def highlighted(wash):
+    """A shot of thin lines, half of them under a highlighter; and the lines' coverage."""
+    lines = np.max([wave((20, y), (300, y), 2) for y in range(40, 220, 14)], 0)
+    tint = 1 + drawn("rectangle", (60, 90, 260, 140))[..., None] * (np.divide(wash, 255) - 1)
+    return np.uint8(shot((BLACK, lines)) * tint), lines
+
+
+def found_share(drawing, lines):
+    """Of the lines under the highlighter."""
+    is_dark = rendered(drawing, WIDTH, HEIGHT).max(2) < 150
+    return is_dark[95:135, 65:255][lines[95:135, 65:255] > 0.8].mean()
+
+
+@pytest.mark.parametrize("wash", [(255, 240, 60), (255, 120, 180), (255, 170, 50), (100, 190, 255)])
+def test_lines_show_through_a_highlighter(wash):
+    picture, lines = highlighted(wash)
+    drawing = vecart.trace(picture, kind="ink")
+    assert len(drawing.layers) == 3
+    assert found_share(drawing, lines) > 0.97
+    beside = rendered(drawing, WIDTH, HEIGHT)[95:135, 65:255][lines[95:135, 65:255] == 0]
+    assert np.mean(np.abs(beside.astype(int) - wash).max(1) < 40) > 0.9
+
+
+@pytest.mark.parametrize("options", [{"colors": 2}, {"palette": "black"}], ids=str)
+def test_a_highlighter_with_no_color_of_its_own_is_left_out(options):
+    picture, lines = highlighted((255, 120, 180))
+    with pytest.warns(vecart.VecartWarning, match="Highlighting was left out"):
+        drawing = vecart.trace(picture, kind="ink", **options)
+    assert found_share(drawing, lines) > 0.97
+    assert np.mean(rendered(drawing, WIDTH, HEIGHT)[95:135, 65:255].min(2) > 200) > 0.6

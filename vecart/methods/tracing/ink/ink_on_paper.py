@@ -8,6 +8,7 @@ from vecart.base.effort import Effort
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.color_layers import Artwork
 from vecart.methods.tracing.ink import paper
+from vecart.methods.tracing.ink.highlights import lift_highlights
 from vecart.methods.tracing.ink.pen_colors import choose_pens, paint_pens
 from vecart.methods.tracing.ink.pens import find_pens
 from vecart.methods.tracing.ink.recognition import fits_as_ink, has_clear_parts, make_opaque
@@ -58,18 +59,29 @@ def trace_ink(image: Pixels, how: Tracing) -> Artwork:
     absorption, blurred, levels = _at_working_size(
         paper.absorption_of(1 - image if is_light else image, sheet), how.effort, notes
     )
+    if highlights := None if is_light else lift_highlights(absorption, levels):
+        blurred = darkness_of(absorption)
     doubt = paper.doubt_of(sheet, levels.grain, blurred.shape)
     strokes = Strokes(blurred, undo_blur(blurred, levels, how), doubt, levels)
 
     report_progress("finding colors")
     coverage, labels, absorptions = _read_pens(absorption, strokes, how.colors, notes)
     del absorption, blurred, doubt, strokes
-    rgba = paint_pens(sheet, absorptions, is_light, how.palette)
+    rgba, under = paint_pens(sheet, absorptions, is_light, how.palette), None
+    if highlights:
+        both = paint_pens(
+            sheet, np.vstack([absorptions, highlights.absorptions]), False, how.palette
+        )
+        would_hide = (both[len(rgba) :, None] == rgba[1:]).all(2).any()
+        if would_hide or len(both) > (how.colors or len(both)):
+            notes.append("Highlighting was left out, since the colors given have none for it.")
+        else:
+            rgba, under = both, (highlights.coverage, highlights.labels + np.uint8(len(rgba) - 1))
     if is_clear:
         rgba[0] = 0
     # Pens of one color share a label.
     labels = (rgba[:, None] == rgba).all(2).argmax(1).astype(np.uint8)[labels]
-    art = outline_strokes(coverage, labels, rgba, how.tolerance, inside)
+    art = outline_strokes(coverage, labels, rgba, how.tolerance, inside, under)
     return art._replace(notes=tuple(notes))
 
 

@@ -25,25 +25,36 @@ _UNLIKE_PAPER = 1000
 _BEND_SPAN = 5
 # Pixels. Measured: the mean bend of a drawing's long lines, and of small print. Tuned: the
 # tolerance that irons the grain out of the first, and that which keeps the second legible.
-_BENDS, _TOLERANCES = (0.9, 2.2), (0.23, 0.08)
+_BENDS, _TOLERANCES = (0.9, 2.2), (0.15, 0.08)
 
 # Pixels. Chosen: a smaller picture is seen enlarged, so its long lines are followed more closely.
 _FULL_SIDE = 1024
 
 
 def outline_strokes(
-    coverage: Pixels, labels: Bytes, rgba: Bytes, tolerance: float, inside: Pixels | None
+    coverage: Pixels,
+    labels: Bytes,
+    rgba: Bytes,
+    tolerance: float,
+    inside: Pixels | None,
+    under: tuple[Pixels, Bytes] | None = None,
 ) -> Artwork:
     """Borders lie where the interpolated coverage is a half. `labels` is each pixel's color if it
-    is inked, and label 0 is the paper. Nothing is drawn where `inside`, a mask, is under a half."""
+    is inked, and label 0 is the paper. `under` has the coverage and the labels of what lies under
+    the ink. Nothing is drawn where `inside`, a mask, is under a half."""
     size = _ZOOM * coverage.shape[1], _ZOOM * coverage.shape[0]
-    levels = Image.fromarray(np.rint(255 * gaussian_blur(coverage, _SMOOTHING)).astype(np.uint8))
-    fine = np.asarray(levels.resize(size, Image.Resampling.BICUBIC))
-    fields = [(fine, _EDGE_LEVEL)]
-    fine_labels = labels.repeat(_ZOOM, 0).repeat(_ZOOM, 1) * (fine > int(_EDGE_LEVEL))
+
+    def enlarge(plane: Pixels) -> Bytes:
+        levels = Image.fromarray(np.rint(255 * gaussian_blur(plane, _SMOOTHING)).astype(np.uint8))
+        return np.asarray(levels.resize(size, Image.Resampling.BICUBIC))
+
+    fields, fine_labels = [], np.zeros(size[::-1], np.uint8)
+    for plane, own in [*([under] if under else []), (coverage, labels)]:
+        fields.append((enlarge(plane), _EDGE_LEVEL))
+        is_covered = fields[-1][0] > int(_EDGE_LEVEL)
+        np.copyto(fine_labels, own.repeat(_ZOOM, 0).repeat(_ZOOM, 1), where=is_covered)
     if inside is not None:
-        mask = Image.fromarray(np.rint(255 * gaussian_blur(inside, _SMOOTHING)).astype(np.uint8))
-        fields.append((np.asarray(mask.resize(size, Image.Resampling.BICUBIC)), 255 / 2))
+        fields.append((enlarge(inside), 255 / 2))
         fine_labels[fields[-1][0] < 255 / 2] = len(rgba)
         rgba = np.pad(rgba, ((0, 1), (0, 0)))
 
@@ -55,9 +66,10 @@ def outline_strokes(
         return shares
 
     least_area = np.full((len(rgba),) * 2, float(_LEAST_STRETCH))
-    least_area[:, 0], least_area[0] = _LEAST_DOT, _LEAST_HOLE
+    grounds = np.unique(np.append(0, under[1][under[0] > 0.5] if under else 0))
+    least_area[:, grounds], least_area[grounds] = _LEAST_DOT, _LEAST_HOLE
     unlikeness = np.ones_like(least_area)
-    unlikeness[:, 0] = _UNLIKE_PAPER
+    unlikeness[:, grounds] = _UNLIKE_PAPER
     if inside is not None:
         unlikeness[:, -1] = 2 * _UNLIKE_PAPER
     regions = find_regions(fine_labels, _ZOOM**2 * least_area, unlikeness)

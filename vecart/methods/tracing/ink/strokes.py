@@ -32,10 +32,9 @@ _LEAST_EXCESS = 0.9
 _STROKE_IN_EDGES, _EDGE_IN_SIGMAS = (1.45, 2.0), (1.9, 2.5)
 # Square pixels. Derived: a pixel's own box gives 1/12, and a central difference 1/3.
 _SAMPLING_VARIANCE = 5 / 12
-# Tuned on simulated shots. Deblurring raises even a wide stroke's peak by the first factor. What it
-# rises beyond that is a thin line's, and falls short of whole ink by the second. No top is raised
-# beyond the third times the ink's full darkness.
-_OVERSHOOT, _RISE_GAIN, _HIGHEST_TOP = 1.12, 2.6, 1.4
+# Tuned on simulated shots. Deblurring raises a thin line's peak, and falls short of whole ink by
+# the first factor. No top is raised beyond the second times the ink's full darkness.
+_RISE_GAIN, _HIGHEST_TOP = 1.5, 1.4
 # Pixels. Chosen: takes the steps out of a local maximum.
 _TOP_BLUR = 0.7
 # Shares of the top. Chosen: the highest bottom; a pixel surely in a stroke; and one that may
@@ -150,7 +149,7 @@ def read_coverage(strokes: Strokes, least_top: Pixels | float = 0.0) -> Pixels:
 
 def _find_tops(darkness: Pixels, peaks: Pixels, levels: Levels) -> Pixels:
     """The blurred picture's local peaks, and more for a line too thin to reach full darkness."""
-    rise = np.maximum(dilate(darkness, REACH) - _OVERSHOOT * peaks, 0)
+    rise = np.maximum(dilate(darkness, REACH) - peaks, 0)
     highest = np.maximum(peaks, min(1, _HIGHEST_TOP * levels.full))
     top = gaussian_blur(np.minimum(peaks + _RISE_GAIN * rise, highest), _TOP_BLUR)
     np.maximum(top, 2 * _FADED * levels.faintest, out=top)

@@ -22,9 +22,12 @@ from vecart.methods.tracing.regions.unmixing import UNSURE
 _MOST_COLORS, _MOST_GRADIENTS, _POINTS = 600, 400, 8
 # Derived: a label is a byte, and a few more colors may come later, for hairlines.
 _MOST_FILLS = 240
+# Chosen: a cost that no region pays, and that can still be subtracted.
+_NEVER = 1e20
 # The rest are tuned against the trace benchmark.
-# Pixels: the mean width from which a region has a hue of its own.
-_BLEED = 6
+# Pixels: the mean width from which a region has a hue of its own; and the share of its true color
+# distance that then counts at least.
+_BLEED, _WIDE_SHARE = 6, 0.65
 # Share of a region's tolerance: another's gradient that fits no better by this much fits by chance.
 _CHANCE = 0.3
 # The most that a thin region's pixel weighs. Even where it is flat, it may be half of a line.
@@ -55,9 +58,9 @@ def share_fills(
         wanted[region] = canvas.colors_of(fill, index[region])
     misses = np.empty((count, len(flat) + len(shaded)), np.float32, order="F")
     misses[:, : len(flat)] = _miss_flat_colors(survey, wanted, survey.colors[flat])
-    # JPEG's hues bleed only a few pixels, so that a wide region's can be trusted in full.
+    # JPEG's hues bleed only a few pixels, so that a wide region's counts for more.
     wide, true = np.flatnonzero(survey.widths > _BLEED * canvas.zoom), np.linalg.inv(canvas.scaling)
-    direct = _measure_misses(wanted[wide] @ true, survey.colors[flat] @ true)
+    direct = _WIDE_SHARE * _measure_misses(wanted[wide] @ true, survey.colors[flat] @ true)
     misses[wide, : len(flat)] = np.maximum(misses[wide, : len(flat)], direct)
     for column, region in enumerate(shaded, len(flat)):
         offered = canvas.colors_of(gradients[region], index)
@@ -72,11 +75,16 @@ def share_fills(
     costs += _PREFERENCE * price * sizes * misses[ranked] / tolerances
     stops = np.array([len(gradients[region].rows) - 3 for region in shaded])
     prices = price * np.append(np.ones(len(flat)), 1 + GRADIENT_PRICE + STOP_PRICE * stops)
+    # Flat colors that nobody takes go first. A thin region's gradient, which may only be how much
+    # of its pixels it covers, must beat them while they are there.
+    owners = np.append(flat, shaded).astype(np.int64)
+    gains = np.bincount(costs.argmin(1), costs[:, : len(flat)].min(1) - costs.min(1), len(prices))
+    costs[:, (gains < prices - price) & ~survey.is_solid[owners]] = _NEVER
     used, choices = np.unique(_choose_offers(costs, prices), return_inverse=True)
 
     labels = np.full(count, UNSURE, np.uint8)
     labels[ranked] = choices
-    owners = np.append(flat, shaded).astype(np.int64)[used]
+    owners = owners[used]
     kept = {k: gradients[owners[k]] for k in np.flatnonzero(used >= len(flat)).tolist()}
     return labels, Palette(np.clip(survey.colors[owners] @ true, 0, 1), kept)
 
@@ -102,7 +110,7 @@ def _miss_flat_colors(survey: Survey, wanted: Floats, offers: Floats) -> Floats:
 
 def _choose_offers(costs: Floats, prices: Floats) -> Ints:
     """For (regions, offers) costs, each region's choice among the offers that are worth keeping."""
-    costs = np.column_stack([costs, np.full(len(costs), 1e30)])
+    costs = np.column_stack([costs, np.full(len(costs), 2 * _NEVER)])
     rows, is_kept = np.arange(len(costs)), np.ones(len(prices), bool)
     choices = np.argpartition(costs, 1, axis=1)[:, :2]
     for left in range(len(prices), 1, -1):

@@ -22,6 +22,8 @@ _CORE_SHARE, _CORE_PER_NOISE = 0.05, 100
 _DILUTED, _DILUTED_IN_NOISE = 0.85, 0.6
 # Color distance, and multiples of the wander: the least tolerance, what wander adds, and the most.
 _UNSEEN, _PER_WANDER, _MOST_WANDER = 2.5 * LEVEL, 8, 18 * LEVEL
+# Color distance. Tuned by eye: the tolerance of a region that is taken at face value.
+_FACE_TOLERANCE = 4 * LEVEL
 # Multiples of the deviation that edges add to a region: in a thin one's tolerance, and in that of
 # one under noise, whose share falls to half with this many pixels of deep core.
 _IF_THIN, _IF_NOISY, _HALVING_CORE = 0.5, 1.5, 100
@@ -53,7 +55,7 @@ class Survey(NamedTuple):
     def at_face_value(self) -> "Survey":
         """With each region taken to have just the color that it shows."""
         every = np.ones(len(self.colors), bool)
-        return self._replace(tolerances=_UNSEEN * every, is_solid=every, is_blend=~every)
+        return self._replace(tolerances=_FACE_TOLERANCE * every, is_solid=every, is_blend=~every)
 
 
 def find_interiors(regions: Labels) -> Bools:

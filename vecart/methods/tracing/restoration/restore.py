@@ -30,4 +30,9 @@ def restore_art(original: Pixels, effort: Effort = Effort.FINAL) -> Restored:
             state = state.after("uneven light", even_out_light(state.image, light))
         elif not mask and is_mixed_in_linear_light(state.image):
             state = state._replace(undone=(*state.undone, LINEAR_LIGHT))
-    return state.after("colored fringes", remove_colored_fringes(state.image))
+    # Only a screenshot has such text, and the remains of a halo could pass for it.
+    return (
+        state
+        if state.noise
+        else state.after("colored fringes", remove_colored_fringes(state.image))
+    )
