@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image, ImageFilter
 from scipy.ndimage import gaussian_filter
 
+from tests.methods.tracing.restoration.pictures import generated
 from tests.support import encoded
 from vecart.raster.color_spaces import decode_srgb, encode_srgb
 
@@ -44,4 +45,5 @@ DAMAGE: dict[str, Callable[[Image.Image], bytes]] = {
     "pixels doubled": lambda master: _enlarge(master, 2, Image.Resampling.NEAREST),
     "linear light": _reduce_in_linear_light,
     "dithered GIF": lambda master: encoded(master.reduce(4).convert("P"), "GIF"),
+    "as if generated, 512 px": lambda master: encoded(generated(master.reduce(2))),
 }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Labels, Pixels
+from vecart.base.arrays import Bytes, Floats, Pixels
 from vecart.base.progress import report_progress
 from vecart.methods.tracing.channels import LEVEL, to_rows
 from vecart.methods.tracing.cleaning import Cleaned
@@ -17,7 +17,7 @@ from vecart.methods.tracing.regions import blends
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.regions.coating import Coater
 from vecart.methods.tracing.regions.growing import Grown, grow_regions, merge_flat_colors
-from vecart.methods.tracing.regions.relaxation import split_regions
+from vecart.methods.tracing.regions.relaxation import split_by_color
 from vecart.methods.tracing.regions.shares import measure_shares
 from vecart.methods.tracing.regions.sharing import share_fills
 from vecart.methods.tracing.regions.survey import find_interiors, survey_regions
@@ -81,7 +81,7 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     canvas = _make_canvas(blends.snap_blends(smooth, spreads, limit), soft, weights, 1, chroma)
     prices = _set_prices(canvas, cleaned, _EXACT, how.tolerance)
     grow = merge_flat_colors if is_plain else partial(grow_regions, effort=how.effort)
-    grown = grow(canvas, _split_by_color(canvas), prices)
+    grown = grow(canvas, split_by_color(canvas.colors), prices)
     regions, (colors, gradients) = grown.regions, _list_fills(canvas, grown)
 
     is_pure = spreads <= limit
@@ -135,7 +135,7 @@ def read_as_painted(cleaned: Cleaned, how: Tracing) -> Reading:
     canvas = _make_canvas(steep, large, weights, zoom, _PAINTED_CHROMA)
     prices = _set_prices(canvas, cleaned, _PAINTED, how.tolerance)
     usual = _USUAL_REGIONS * how.tolerance**COUNT_POWER
-    grown = grow_regions(canvas, _split_by_color(canvas), prices, how.effort, usual)
+    grown = grow_regions(canvas, split_by_color(canvas.colors), prices, how.effort, usual)
     regions, (colors, gradients) = grown.regions, _list_fills(canvas, grown)
 
     report_progress("finding colors")
@@ -174,11 +174,6 @@ def _set_prices(canvas: Canvas, cleaned: Cleaned, pricing: _Pricing, tolerance: 
     size = max(cleaned.original[0].size / 256**2, 1) ** 0.25
     wander = pricing.wander if cleaned.noise else 0.0
     return Prices(price * size * canvas.zoom**2, price * canvas.zoom / pricing.border, wander**2)
-
-
-def _split_by_color(canvas: Canvas) -> Labels:
-    """The regions to start from: pixels of just one color, joined by their sides."""
-    return split_regions(np.rint(255 * canvas.colors).astype(np.int16).view(np.int64)[..., 0])
 
 
 def _list_fills(canvas: Canvas, grown: Grown) -> tuple[Floats, dict[int, Fill]]:

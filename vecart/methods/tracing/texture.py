@@ -9,6 +9,7 @@ from vecart.methods.tracing.fills.prices import Prices
 from vecart.methods.tracing.regions.blends import find_calm, measure_spreads, snap_blends
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.regions.merging import find_contacts, merge_regions
+from vecart.methods.tracing.regions.relaxation import split_by_color
 from vecart.raster.color_spaces import scale_chroma
 from vecart.raster.filters import dilate, local_range
 from vecart.raster.resampling import resize_to_pixel_count
@@ -37,9 +38,10 @@ def measure_texture(image: Pixels, is_masked: bool) -> float:
     spreads = measure_spreads(soft)
     weights = 1 / (1 + (spreads / _EDGE) ** 2 + (dilate(local_range(small), 3) / _RINGING) ** 2)
     snapped, classes = snap_blends(soft, spreads, _EDGE), np.zeros(spreads.shape, np.uint8)
-    pixels = np.arange(spreads.size, dtype=np.int32).reshape(spreads.shape)
     canvas = Canvas(snapped, soft, weights, classes, 1.0, np.eye(4))
-    regions = merge_regions(canvas, pixels, [_PRICES.times(share) for share in _SHARES])
+    regions = merge_regions(
+        canvas, split_by_color(snapped), [_PRICES.times(share) for share in _SHARES]
+    )
 
     here, there = find_contacts(regions)
     steps = np.linalg.norm(snapped.reshape(-1, 4)[here] - snapped.reshape(-1, 4)[there], axis=1)

@@ -14,6 +14,8 @@ from vecart.methods.tracing.regions.canvas import Canvas
 # Pixels of border for an unlike neighbor, beside and across a corner. Derived: the weights of the
 # Cauchy-Crofton formula, pi / 8 over the neighbor's distance.
 _BESIDE, _DIAGONAL = np.pi / 8, np.pi / 8 / 2**0.5
+# A large odd number, so that two colors almost never have one key.
+_SCRAMBLER = 0x5851F42D4C957F2D
 
 
 def relax_borders(
@@ -25,6 +27,12 @@ def relax_borders(
     classes = np.pad(canvas.classes, 1, constant_values=255)
     _sweep(canvas.colors, canvas.weights, classes, fills, price, sweeps, is_due, moved)
     return split_regions(moved[1:-1, 1:-1])
+
+
+def split_by_color(colors: Pixels) -> Labels:
+    """The regions to start from, in (height, width, 4) colors: pixels of just one color."""
+    halves = np.ascontiguousarray(colors, np.float32).view(np.int64)
+    return split_regions(halves[..., 0] * _SCRAMBLER + halves[..., 1])
 
 
 def split_regions(labels: Labels | Ints) -> Labels:

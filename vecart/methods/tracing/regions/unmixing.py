@@ -42,9 +42,9 @@ class Mix(NamedTuple):
     def image(self, palette: Floats) -> Pixels:
         """The planes that these blends of flat colors give."""
         tables = palette.T.astype(np.float32)
-        planes, is_blend = tables[:, self.colors[..., 0]], self.shares[..., 0] < 1
+        planes, is_blend = tables.take(self.colors[..., 0], 1), self.shares[..., 0] < 1
         planes[:, is_blend] = (tables[:, self.colors[is_blend]] * self.shares[is_blend]).sum(2)
-        return np.ascontiguousarray(planes)
+        return planes
 
 
 class Evidence(NamedTuple):

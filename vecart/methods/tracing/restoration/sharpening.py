@@ -52,10 +52,11 @@ class UnsharpMask(NamedTuple):
 
 def measure_sharpening(image: Pixels) -> UnsharpMask | None:
     """None unless most edges have a halo, which one mask explains."""
-    if (wide := _fit_wide_halo(image)) and has_flat_colors(image):
-        return wide
     light, dark = _overshoots(image)
     both = np.concatenate([light, dark])
+    is_level = len(both) >= _LEAST_EDGES and np.mean(both == 0) > 0.5
+    if not is_level and (wide := _fit_wide_halo(image)) and has_flat_colors(image):
+        return wide
     if len(both) < _LEAST_EDGES:
         return None
     low, typical = np.percentile(both, [25, 50])
