@@ -13,17 +13,17 @@ from vecart.styles.trace_error import COARSE_SIDE, FINE_SIDE, TraceError, measur
 
 # CIE94: about the least difference that can be seen.
 _UNSEEN = 1.0
-# CIE94 in the worst patch. Chosen by eye: what JPEG leaves in flat art is under the first, and torn
-# bands or a lost color are over the second.
-_DOUBTFUL, _FAR = 6.0, 12.0
+# CIE94 in the worst patch. Chosen by eye: what JPEG leaves in flat art is under the first, torn
+# bands or a lost color are over the second, and a lost shape is over the third.
+_DOUBTFUL, _FAR, _RUINED = 6.0, 12.0, 24.0
 # No unit. Chosen: a tint all over, as of a lost gradient, counts this many times a patch's.
 _MEDIAN_WEIGHT = 4
+# Nodes and handles. Measured: a simple logo in a JPEG has under 450, and a painted one over 650.
+_FEW_NODES = 600
 # Chosen by eye: a closer reading of art that has more times the nodes is drawing its damage.
 _MOST_NODES_OVER_ART = 2.2
 # Chosen: a photo has no layer for each color, and must take this share off the error.
 _LEAST_PHOTO_GAIN = 0.5
-# No unit. Chosen: painted squares are put on a regular grid, and may be this much further off.
-_REGULAR_GRID = 2
 # Chosen: art that takes the place of ink may have this many times its nodes.
 _MOST_NODES_OVER_INK = 4
 # Levels. Chosen: channels that differ by this are plainly a color.
@@ -51,8 +51,8 @@ class _Judged(NamedTuple):
     def beats(self, other: "_Judged") -> bool:
         if self.kind == "photo":
             return self.miss < (1 - _LEAST_PHOTO_GAIN) * other.miss
-        is_light = other.kind == "pixels" or self.nodes < _MOST_NODES_OVER_ART * other.nodes
-        return is_light and self.miss < other.miss
+        is_light = self.nodes < _MOST_NODES_OVER_ART * other.nodes
+        return self.miss < other.miss and (is_light or other.error.worst > _RUINED)
 
 
 def choose_trace(
@@ -80,8 +80,9 @@ def choose_trace(
 
     # Small print is rendered too dark at first, so only a closer look decides.
     best = _judge(first, FINE_SIDE)
-    far *= _REGULAR_GRID if best.kind == "pixels" else 1
-    limit = doubtful if is_picture and best.kind == "art" else far
+    # Painted squares are put on a regular grid, and so are meant to move a little.
+    far = _RUINED if best.kind == "pixels" else far
+    limit = doubtful if is_picture and best.kind == "art" and best.nodes > _FEW_NODES else far
     while best.error.worst > limit and (other := next(candidates, None)):
         # A photo has no lines to find, and no one color that is its background.
         if other.picture is None or (other.kind == "photo" and not is_picture):

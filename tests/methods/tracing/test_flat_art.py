@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy
 from PIL import Image, ImageDraw, ImageFont
 from scipy.ndimage import gaussian_filter, label
 
@@ -41,6 +42,15 @@ def test_a_jpeg_word_mark_has_its_two_colors(ink, ground, quality):
         np.array([parse_color(ground), parse_color(ink)]), abs=12
     )
     assert psnr(page.reduce(4), rendered(drawing, *page.reduce(4).size)) > 29
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("quality", [30, 40, 50])
+def test_the_holes_of_letters_keep_their_size_in_a_poor_jpeg(quality):
+    page = lettering("Quartz 48", 48, "#fff", "#03e")
+    drawing = vecart.trace(encoded(page.reduce(8), "JPEG", quality=quality), colors=2)
+    misses = np.abs(rendered(drawing, *page.size).astype(int) - page)[..., 0] > 128
+    assert scipy.ndimage.distance_transform_edt(misses).max() < 12
 
 
 @pytest.mark.slow

@@ -23,6 +23,8 @@ _LEAST_TRUST = 0.1
 _BREAK_PER_TOLERANCE = 0.8
 # Slacks. Chosen: more keeps noise from adding breaks, each of which slows the search.
 _BREAK_PER_SLACK = 0.5
+# Chords. Derived: the height of three quarters of a circle.
+_TALLEST_ARC = 1.2
 
 
 def segment_chains(chains: Chains, trust: Floats, leeway: Leeway) -> tuple[Curves, Ints]:
@@ -66,19 +68,21 @@ def _find_breaks(chains: Chains, leeway: Leeway) -> Bools:
 
 
 def _halve_circles(chains: Chains, chosen: ChosenPieces) -> None:
-    """Replace each closed chain of one piece by two arcs, in place.
+    """Replace each closed piece, and each arc that nearly closes, by two arcs, in place.
 
-    An arc is stored as three points, which fix no circle if two coincide. Smooth joins later keep
-    the halves to one circle.
+    An arc is stored as three points, which fix no circle if two coincide, and a very loose one if
+    they are close. Smooth joins later keep the halves to one circle.
     """
-    points = chains.points
-    is_one_piece = chosen.origins[chains.ends[:, 1]] == chains.ends[:, 0]
-    for first, last in chains.ends[is_one_piece].tolist():
-        if points[first] == points[last] and last - first > 1:
-            middle = (first + last) // 2
-            for start, end in ((first, middle), (middle, last)):
-                chosen.origins[end], chosen.kinds[end] = start, ARC
-                chosen.handles[end] = points[(start + end) // 2]
+    points, lasts = chains.points, np.flatnonzero(chosen.origins >= 0)
+    firsts = chosen.origins[lasts]
+    chords = np.abs(points[firsts] - points[lasts])
+    heights = np.abs(points[(firsts + lasts) // 2] - (points[firsts] + points[lasts]) / 2)
+    is_round = (chords == 0) | ((chosen.kinds[lasts] == ARC) & (heights > _TALLEST_ARC * chords))
+    for first, last in np.column_stack([firsts, lasts])[is_round & (lasts - firsts > 1)].tolist():
+        middle = (first + last) // 2
+        for start, end in ((first, middle), (middle, last)):
+            chosen.origins[end], chosen.kinds[end] = start, ARC
+            chosen.handles[end] = points[(start + end) // 2]
 
 
 def _place_controls(nodes: Points, kinds: Ints, handles: Points) -> tuple[Ints, Points]:

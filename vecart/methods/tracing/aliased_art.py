@@ -10,13 +10,12 @@ from vecart.base.arrays import Bools, Bytes, Floats, Ints, Pixels
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.color_layers import Artwork
 from vecart.methods.outlines.region_outlines import map_of_stairs
-from vecart.methods.tracing.channels import choose_paints, distinct_colors
+from vecart.methods.tracing.cell_colors import MOST_COLORS, list_colors
+from vecart.methods.tracing.channels import choose_paints
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import dilate
 
-# Colors. Derived: a label is a byte, of which a few values are reserved.
-_MOST_COLORS = 250
 # Rows. Chosen: a first look at so many turns most other pictures down.
 _GLANCED_ROWS = 64
 # Pixels on borders. Chosen: more are a dither or noise, and take too long to outline.
@@ -58,12 +57,10 @@ def trace_aliased(image: Pixels, how: Tracing) -> Artwork | None:
 def _read_exact_colors(image: Pixels) -> tuple[Floats, Ints, Bytes] | None:
     """The colors, their areas and each pixel's label, if the picture is flat and aliased."""
     rows = image[:, :: 1 + image.shape[1] // _GLANCED_ROWS]
-    if len(distinct_colors(rows.reshape(len(image), -1).T)[0]) > _MOST_COLORS:
+    if not (found := list_colors(rows) and list_colors(image)):
         return None
-    palette, areas, members = distinct_colors(image.reshape(len(image), -1).T)
-    if len(palette) > _MOST_COLORS:
-        return None
-    labels = members.astype(np.uint8).reshape(image.shape[1:])
+    labels, palette = found[0].astype(np.uint8), found[1]
+    areas = np.bincount(labels.ravel())
     on_edge = dilate(labels) != dilate(labels, pick=np.minimum)
     if np.count_nonzero(on_edge) > _MOST_EDGE_PIXELS or is_gradient(labels, palette):
         return None
@@ -109,7 +106,7 @@ def _enlarge_with_bridges(labels: Bytes) -> Bytes:
     a, b, c, d = labels[:-1, :-1], labels[:-1, 1:], labels[1:, :-1], labels[1:, 1:]
     y, x = np.nonzero((a != b) & (a != c) & (d != b) & (d != c) & ((a == d) | (b == c)))
     reach = _CENSUS_REACH
-    padded = np.pad(labels, reach, constant_values=_MOST_COLORS)
+    padded = np.pad(labels, reach, constant_values=MOST_COLORS)
     # The pixels around each such corner, which lies between rows and columns reach and reach + 1.
     around = np.lib.stride_tricks.sliding_window_view(np.pad(padded, (0, 1)), (2 * reach + 2,) * 2)[
         y, x

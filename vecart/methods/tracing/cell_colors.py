@@ -24,18 +24,19 @@ _VOTE_STEP = 0.02
 _ROUNDS = 4
 
 
-def list_colors(cells: Pixels) -> tuple[Ints, Floats] | None:
-    """The exact colors, unless there are too many."""
+def list_colors(cells: Pixels, most: int = MOST_COLORS) -> tuple[Ints, Floats] | None:
+    """The exact colors, unless there are more than `most`."""
     samples = cells.reshape(len(cells), -1)
-    keys = np.zeros(samples.shape[1], np.uint64)
-    for plane in samples:
+    # Flat art comes in long runs, which are far fewer to sort.
+    starts = np.flatnonzero(np.append(True, (samples[:, 1:] != samples[:, :-1]).any(0)))
+    keys = np.zeros(len(starts), np.uint64)
+    for plane in samples[:, starts]:
         keys = keys << np.uint64(16) | np.rint(np.clip(plane, 0, 1) * 65535).astype(np.uint64)
-    distinct = np.unique(keys)
-    if len(distinct) > MOST_COLORS:
+    _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
+    if len(first) > most:
         return None
-    labels, examples = np.searchsorted(distinct, keys), np.zeros(len(distinct), np.int64)
-    examples[labels] = np.arange(len(labels))
-    return labels.reshape(cells.shape[1:]), samples[:, examples].T.astype(np.float64)
+    labels = np.repeat(labels, np.diff(starts, append=samples.shape[1]))
+    return labels.reshape(cells.shape[1:]), samples[:, starts[first]].T.astype(np.float64)
 
 
 def split_in_two(cells: Pixels) -> tuple[Ints, Floats] | None:

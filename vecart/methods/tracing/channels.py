@@ -132,19 +132,3 @@ def poster_palette(samples: Pixels, count: int, how: Tracing) -> Floats:
         return palette
     clear = np.append(np.full(palette.shape[1], BACKDROP), 0)
     return np.vstack([np.column_stack([palette, np.ones(len(palette))]), clear])
-
-
-def distinct_colors(pixels: Pixels) -> tuple[Floats, Ints, Ints]:
-    """Of (n, channels) pixels: the different colors, their counts, and each pixel's index."""
-    # Flat art comes in long runs, which are far fewer to sort.
-    begins = np.zeros(len(pixels), bool)
-    begins[0] = True
-    for channel in pixels.T:
-        begins[1:] |= channel[1:] != channel[:-1]
-    starts = np.flatnonzero(begins)
-    lengths, keys = np.diff(starts, append=len(pixels)), np.zeros(len(starts), np.int64)
-    for channel in pixels.T:
-        keys = keys * 1024 + np.rint(255 * channel[starts]).astype(np.int64)
-    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
-    counts = np.bincount(index, lengths).astype(np.int64)
-    return pixels[starts[first]].astype(np.float64), counts, np.repeat(index, lengths)

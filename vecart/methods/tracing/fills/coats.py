@@ -1,23 +1,19 @@
-"""The cheapest fill for some samples: its mean squared error, plus a price for each of its rows.
+"""The cheapest fill for some samples: its mean squared error, plus a price for each of its rows."""
 
-A frame is guessed by sliced inverse regression (K.-C. Li, 1991): of all linear or quadratic
-functions of place, take the one that varies least among samples of like color.
-"""
+from functools import partial
 
 import numpy as np
 
 from vecart.base.arrays import Floats
-from vecart.methods.tracing.channels import to_straight_colors
+from vecart.methods.tracing.channels import LEVEL, to_straight_colors
 from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill, places_along
+from vecart.methods.tracing.fills.prices import Prices
 from vecart.methods.tracing.fills.refinement import Fit, Samples, refine_fill
+from vecart.methods.tracing.fills.search import FILL_SIZE, MOST_STOPS, fit_fill, to_fill
 
 # All are tuned against the gradient benchmark.
-# Slices of color for the guess, and the most stops that a coat starts with.
-_SLICES, _FIRST_STOPS = 16, 9
 # Steps for a trial, and for the fill that is kept.
 _TRIAL_STEPS, _STEPS = 8, 20
-# No unit: a trial seldom lowers the error of its guess more times than this.
-_MOST_TRIAL_GAIN = 6
 # The price of a row, in multiples of the error that is enough, over at most this many pixels.
 _ROW_PRICE, _MOST_PRICED_AREA = 70.0, 2000
 # In rows: the further price of a radial coat, and of any coat after the first.
@@ -33,21 +29,29 @@ _FIRST_ALPHA, _LEAST_COAT_GAIN = 0.4, 0.2
 _MOST_COATS, _LEAST_COATED_AREA = 4, 150
 
 
-def fit_coats(
-    start: Fill, samples: Samples, area: int, enough: float, may_coat: bool, allowed: float = np.inf
-) -> Fit:
-    """For samples of `area` pixels. The search ends at an error of `enough`, and drops a trial that
-    cannot come near the error that is `allowed`. Both are in squared levels."""
+def fit_coats(start: Fill, samples: Samples, area: int, enough: float, may_coat: bool) -> Fit:
+    """For samples of `area` pixels. The search ends at an error of `enough` squared levels."""
     price = _price_row(area, enough)
-    fit = refine_fill(extend_ends(start, _OVERHANG), samples, _TRIAL_STEPS)
-    if fit.error < 2 * allowed:
-        fit = _simplify(fit, samples, price)
-    if fit.error > enough and len(start.coats) == 1:
-        fresh = fit_one_coat(samples, price, enough, np.inf if may_coat else allowed)
-        fit = min(fit, fresh, key=lambda trial: _cost(trial, price))
+    cost = partial(_cost, price=price)
+
+    def polish(fill: Fill) -> Fit:
+        return _simplify(refine_fill(_extend_ends(fill), samples, _TRIAL_STEPS), samples, price)
+
+    def search(is_thorough: bool) -> Fit:
+        rows = np.column_stack([samples.points, np.ones(len(samples.points)), samples.colors])
+        row = np.zeros(FILL_SIZE)
+        fit_fill(rows, Prices(price * len(rows) * LEVEL**2, 0.0), is_thorough, row)
+        return polish(to_fill(row, np.eye(4), 1.0))
+
+    best = polish(start)
+    if best.error > enough and len(start.coats) == 1:
+        best = min(best, search(True), key=cost)
     if may_coat and area >= _LEAST_COATED_AREA:
-        fit = add_coats(fit, samples, price, 1.5 * enough)
-    return fit
+        best = _add_coats(best, samples, price, 1.5 * enough)
+    # The best single coat may have bent toward a highlight, which further coats must then undo.
+    if len(best.fill.coats) > 2:
+        best = min(best, _add_coats(search(False), samples, price, 1.5 * enough), key=cost)
+    return best
 
 
 def measure_cost(fit: Fit, area: int, enough: float) -> float:
@@ -59,25 +63,7 @@ def _price_row(area: int, enough: float) -> float:
     return _ROW_PRICE * enough / min(area, _MOST_PRICED_AREA)
 
 
-def fit_one_coat(samples: Samples, price: float, enough: float, hopeless: float = np.inf) -> Fit:
-    """`price` is a row's. The search ends at an error of `enough`, and drops a trial whose error is
-    `hopeless`. All are in squared levels."""
-    flat = Fill.of_color(samples.colors.mean(0))
-    best = Fit(flat, float(samples.errors(flat).mean()))
-    for guess in _guess_linear, _guess_radial:
-        if best.error <= min(enough, 2 * price) or (not best.fill.is_flat and best.error <= enough):
-            break
-        coats = [_add_stops(frame, samples) for frame in guess(samples)]
-        errors = [samples.errors(Fill.of_coats([coat])).mean() for coat in coats]
-        if min(errors) > _MOST_TRIAL_GAIN * hopeless:
-            continue
-        trial = refine_fill(Fill.of_coats([coats[np.argmin(errors)]]), samples, _TRIAL_STEPS)
-        if trial.error < min(best.error, hopeless):
-            best = min(best, _simplify(trial, samples, price), key=lambda fit: _cost(fit, price))
-    return best
-
-
-def add_coats(fit: Fit, samples: Samples, price: float, enough: float) -> Fit:
+def _add_coats(fit: Fit, samples: Samples, price: float, enough: float) -> Fit:
     """Lay more coats, as an artist lays highlights and shadows, while each pays for itself."""
     while fit.error > enough and len(fit.fill.starts) <= _MOST_COATS:
         trials = [
@@ -86,15 +72,14 @@ def add_coats(fit: Fit, samples: Samples, price: float, enough: float) -> Fit:
         ]
         best = min(trials, key=lambda trial: trial.error)
         best = _simplify(refine_fill(best.fill, samples, _STEPS), samples, price)
-        if best.error > (1 - _LEAST_COAT_GAIN) * fit.error or _cost(best, price) > _cost(
-            fit, price
-        ):
+        is_dearer = _cost(best, price) > _cost(fit, price)
+        if is_dearer or best.error > (1 - _LEAST_COAT_GAIN) * fit.error:
             break
         fit = best
     return fit
 
 
-def extend_ends(fill: Fill, pixels: float) -> Fill:
+def _extend_ends(fill: Fill) -> Fill:
     """The first coat's slopes continued past its end stops, as far as the gamut allows."""
     if fill.is_flat:
         return fill
@@ -103,7 +88,7 @@ def extend_ends(fill: Fill, pixels: float) -> Fill:
     for end, inner in (1, 2), (last, last - 1):
         step = rows[end] - rows[inner]
         room = np.where(step[1:] > 0, 1 - rows[end, 1:], rows[end, 1:]) + 1 / 255
-        times = min(pixels / abs(step[0]), float((room / (np.abs(step[1:]) + 1e-9)).min()))
+        times = min(_OVERHANG / abs(step[0]), float((room / (np.abs(step[1:]) + 1e-9)).min()))
         rows[end] += times * step
     return Fill(rows, fill.starts)
 
@@ -112,60 +97,6 @@ def _cost(fit: Fit, price: float) -> float:
     rows, starts = fit.fill
     radials = np.count_nonzero(rows[starts[:-1], 0] == RADIAL)
     return fit.error + price * (len(rows) + _RADIAL_ROWS * radials + _COAT_ROWS * (len(starts) - 2))
-
-
-def _guess_linear(samples: Samples) -> list[Floats]:
-    center = samples.points.mean(0)
-    direction = _find_steadiest_blend(samples.points - center, samples.colors)
-    return [np.array([LINEAR, *center, *direction / np.hypot(*direction)])]
-
-
-def _guess_radial(samples: Samples) -> list[Floats]:
-    """A circle; and an ellipse, if the best conic is one."""
-    center, spread = samples.points.mean(0), samples.points.std(0).max() + 1e-9
-    x, y = ((samples.points - center) / spread).T
-    terms = np.column_stack([x, y, x * x + y * y, x * x - y * y, 2 * x * y])
-    frames = []
-    for count in 3, 5:
-        blend = np.pad(_find_steadiest_blend(terms[:, :count], samples.colors), (0, 5 - count))
-        blend /= np.copysign(max(abs(blend[2]), 0.05 * np.hypot(*blend[:2]), 1e-9), blend[2])
-        if (skew := np.hypot(*blend[3:])) < 0.995:
-            form = np.array([[1 + blend[3], blend[4]], [blend[4], 1 - blend[3]]])
-            middle = center - spread * np.linalg.solve(form, blend[:2] / 2)
-            # The frame's matrix is the square root of the form.
-            frames.append(np.array([RADIAL, *middle, *blend[3:] / (1 + np.sqrt(1 - skew**2))]))
-    return frames
-
-
-def _find_steadiest_blend(terms: Floats, colors: Floats) -> Floats:
-    """The w for which terms . w has the least variance within slices, for its variance in all.
-
-    The end slices count for little, since a gradient is constant beyond its end stops.
-    """
-    colors = colors - colors.mean(0)
-    shade = colors @ np.linalg.eigh(colors.T @ colors)[1][:, -1]
-    slices = np.rint((shade - shade.min()) / (np.ptp(shade) + 1e-12) * _SLICES).astype(np.int64)
-    counts = np.bincount(slices)
-    weights = np.where(slices % _SLICES, 1.0, 0.01)[:, None] / np.sqrt(counts[slices, None])
-    means = np.column_stack([np.bincount(slices, term)[slices] for term in terms.T])
-    within = terms - means / counts[slices, None]
-    in_all = terms - (weights * terms).sum(0) / weights.sum()
-    total = in_all.T @ (weights * in_all) + 1e-9 * np.eye(terms.shape[1])
-    whiten = np.linalg.inv(np.linalg.cholesky(total))
-    return whiten.T @ np.linalg.eigh(whiten @ within.T @ (weights * within) @ whiten.T)[1][:, 0]
-
-
-def _add_stops(frame: Floats, samples: Samples) -> Floats:
-    """A coat with evenly spaced stops, whose colors are fitted by least squares."""
-    places = places_along(frame, samples.points)
-    count = int(np.clip(np.ptp(places) / 3, 2, _FIRST_STOPS))
-    first = places.min() - _OVERHANG
-    first = max(first, 0) if frame[0] == RADIAL else first
-    stops, gap = np.linspace(first, places.max() + _OVERHANG, count, retstep=True)
-    hats = np.maximum(1 - np.abs(places[:, None] - stops) / gap, 0)
-    rises = np.diff(np.eye(count), axis=0)
-    colors = np.linalg.solve(hats.T @ hats + 0.01 * rises.T @ rises, hats.T @ samples.colors)
-    return np.vstack([frame, np.column_stack([stops, to_straight_colors(colors)])])
 
 
 def _simplify(fit: Fit, samples: Samples, price: float) -> Fit:
@@ -179,7 +110,7 @@ def _simplify(fit: Fit, samples: Samples, price: float) -> Fit:
     return fit
 
 
-def _drop_stops(fill: Fill, samples: Samples, price: float, most: int = _FIRST_STOPS) -> Fill:
+def _drop_stops(fill: Fill, samples: Samples, price: float, most: int = MOST_STOPS) -> Fill:
     """Without up to `most` stops, each of which adds less than the price to the error."""
     error = samples.errors(fill).mean()
     for _ in range(most):

@@ -55,8 +55,10 @@ def fit_fills(samples: Samples, prices: Prices, is_thorough: bool) -> Floats:
 
 
 def to_fill(row: Floats, scaling: Floats, zoom: float) -> Fill:
-    """A gradient's row in the picture's own colors and pixels, from a canvas's scaling and zoom."""
+    """A row's fill in the picture's own colors and pixels, from a canvas's scaling and zoom."""
     stops = row[STOPS:].reshape(-1, 4)[: int(row[COUNT])]
+    if len(stops) == 1:
+        return Fill.of_color(stops[0] @ np.linalg.inv(scaling))
     colors = to_straight_colors(stops @ np.linalg.inv(scaling))
     frame = row[FRAME:START].reshape(2, 3)
     matrix, shift = zoom * frame[:, :2], frame[:, 2]

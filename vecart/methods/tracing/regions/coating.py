@@ -136,9 +136,7 @@ class Coater(NamedTuple):
         )
         saved = _REGION_PRICE * self.enough * max(1, self.usable.size / 256**2) ** 0.5
         allowed = float(error + (prices + (len(parts) - 1) * saved) / area)
-        fit = fit_coats(
-            largest.fit.fill, self._sample(index), area, self.enough, self.may_coat, allowed
-        )
+        fit = fit_coats(largest.fit.fill, self._sample(index), area, self.enough, self.may_coat)
         return _Part(index, area, fit) if measure_cost(fit, area, self.enough) < allowed else None
 
     def _sample(self, index: Ints) -> Samples:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Pixels
-from vecart.methods.tracing.channels import distinct_colors
+from vecart.base.arrays import Floats, Ints, Pixels
+from vecart.methods.tracing.cell_colors import list_colors
 from vecart.raster.filters import gaussian_blur
 
 # Chosen: the edges alone of anti-aliased art have more colors than a palette this small.
@@ -19,10 +19,12 @@ _LEAST_BLENDED = 0.1
 
 
 class Bands(NamedTuple):
-    """Their typical step, in color range, and their width in pixels."""
+    """Their typical step, in color range, their width in pixels, and the picture in its colors."""
 
     step: float
     width: float
+    labels: Ints
+    colors: Floats
 
 
 def measure_banding(image: Pixels) -> Bands | None:
@@ -34,7 +36,7 @@ def measure_banding(image: Pixels) -> Bands | None:
     bands, blended, edges = [], 0, 0
     for planes in image, image.swapaxes(1, 2):
         lines = planes[:, :: 1 + planes.shape[1] // _LINES]
-        if len(distinct_colors(lines.reshape(len(lines), -1).T)[0]) > _MOST_COLORS:
+        if not list_colors(lines, _MOST_COLORS):
             return None
         changes = np.diff(lines)
         rows, columns = np.nonzero(changes.any(0))
@@ -48,14 +50,13 @@ def measure_banding(image: Pixels) -> Bands | None:
     found = np.concatenate(bands)
     if len(found) < _FEWEST or blended <= _LEAST_BLENDED * edges:
         return None
-    is_few = len(distinct_colors(image.reshape(len(image), -1).T)[0]) <= _MOST_COLORS
-    return Bands(*np.median(found, 0).tolist()) if is_few else None
+    (step, width), exact = np.median(found, 0).tolist(), list_colors(image, _MOST_COLORS)
+    return exact and Bands(step, width, *exact)
 
 
 def remove_bands(image: Pixels, bands: Bands) -> tuple[Pixels, float]:
     """A bilateral filter, which mixes each color with those a band away; and the noise left."""
-    colors, _, labels = distinct_colors(image.reshape(len(image), -1).T)
-    labels = labels.reshape(image.shape[1:])
+    _, _, labels, colors = bands
     is_near = np.abs(colors[:, None] - colors).max(2) < _LARGEST_STEP
     sums, weights = np.zeros_like(image), np.zeros_like(image[0])
     for label, color in enumerate(colors.astype(np.float32)):

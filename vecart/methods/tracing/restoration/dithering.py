@@ -10,7 +10,7 @@ import scipy
 
 from vecart.base.arrays import Bools, Pixels
 from vecart.base.effort import Effort
-from vecart.methods.tracing.channels import distinct_colors
+from vecart.methods.tracing.cell_colors import list_colors
 from vecart.methods.tracing.homogeneous_colorization import flatten_colors, reduce_to_input_size
 from vecart.methods.tracing.noise_and_blur import Damage
 from vecart.methods.tracing.restoration.flat_zones import has_flat_colors
@@ -42,9 +42,9 @@ def measure_dither(image: Pixels) -> float:
     tiles = sample_tiles(image, _TILE, _TILES)
     if tiles.shape[2] < _TILE // 2 or not tiles.size:
         return 0.0
-    colors = distinct_colors(tiles.reshape(len(tiles), -1).T)[0]
-    if len(colors) > _MOST_COLORS:
+    if not (found := list_colors(tiles, _MOST_COLORS)):
         return 0.0
+    colors = found[1]
     pattern, variance = _find_pattern(tiles)
     levels = [np.unique(channel) for channel in colors.T]
     if pattern.mean() > _LEAST_PATTERN:
