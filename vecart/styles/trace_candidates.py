@@ -60,7 +60,9 @@ def choose_trace(
 ) -> tuple[str, Artwork]:
     """The kind and the artwork to keep, with a note if even that is far from the picture."""
     first = next(candidates)
-    if first.picture is None or how.colors or how.palette:
+    # A limit on colors is meant to show, but two readings of painted art can still be compared.
+    may_compete = first.kind == "art" and len(first.art.plan.borders.points) > _FEW_NODES
+    if first.picture is None or how.palette or (how.colors and not may_compete):
         return first.kind, first.art
     report_progress("checking the trace")
     best = _judge(first, COARSE_SIDE)
@@ -68,10 +70,10 @@ def choose_trace(
     doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (_DOUBTFUL, _FAR))
     if best.error.worst <= doubtful:
         return best.kind, best.art
-    # Layers that are to be cut, stroked or cleared are worth more error than a picture is.
-    is_picture = how.gradients and keeps_background and not how.strokes
+    # A photo, or a painted reading, has no lines to find and no one color that is its background.
+    is_picture = keeps_background and not how.strokes
     if best.kind == "ink":
-        is_in_doubt = best.error.worst > far and _may_be_art(best, is_picture)
+        is_in_doubt = best.error.worst > far and _may_be_art(best, is_picture and how.gradients)
         if is_in_doubt and (other := next(candidates, None)):
             rival = _judge(other, COARSE_SIDE)
             if rival.error.worst < doubtful and rival.nodes < _MOST_NODES_OVER_INK * best.nodes:
@@ -82,15 +84,14 @@ def choose_trace(
     best = _judge(first, FINE_SIDE)
     # Painted squares are put on a regular grid, and so are meant to move a little.
     far = _RUINED if best.kind == "pixels" else far
-    limit = doubtful if is_picture and best.kind == "art" and best.nodes > _FEW_NODES else far
+    limit = doubtful if is_picture and may_compete else far
     while best.error.worst > limit and (other := next(candidates, None)):
-        # A photo has no lines to find, and no one color that is its background.
         if other.picture is None or (other.kind == "photo" and not is_picture):
             break
         if (rival := _judge(other, FINE_SIDE)).beats(best):
             best = rival
         limit = far
-    notes = [_describe_error(best)] if best.error.worst > far else []
+    notes = [_describe_error(best)] if best.error.worst > far and not how.colors else []
     return best.kind, best.art._replace(notes=(*best.art.notes, *notes))
 
 

@@ -18,10 +18,10 @@ from vecart.methods.tracing.tracing_options import Tracing
 
 # Chosen: a 12 MP phone shot, and A4 at 400 dpi, are read whole.
 TRACING_INPUT_PIXELS = 12_000_000
-# Texture. Measured: art has under the second, and 98 of 100 photographs over it. Over the first
-# lie the densest logos, and photographs of a sky or of a cut-out.
-_DOUBTFUL_TEXTURE, _PHOTO_TEXTURE = 0.035, 0.073
-# Chosen: a picture with no noise needs this much, since small print and fine hatching reach 0.08.
+# Texture. Measured: the densest logos reach 0.075, and nearly all photographs are over the second.
+# Between the two lie those logos, and photographs of a plain sky.
+_DOUBTFUL_TEXTURE, _PHOTO_TEXTURE = 0.035, 0.085
+# Chosen: a picture with no noise needs this much, since small print is textured too.
 _NOISELESS_PHOTO_TEXTURE = 0.15
 
 
@@ -90,10 +90,15 @@ def _is_photograph(diagnosis: Diagnosis) -> bool:
 
 
 def _list_art(diagnosis: Diagnosis, how: Tracing) -> Iterator[Candidate]:
-    cleaned, notes = clean_up(diagnosis, how), tuple[str, ...]()
-    if how.kind == "art" and _is_photograph(diagnosis):
-        notes = ("Flat colors fit this picture badly. Try the kind photo or ink.",)
+    cleaned = clean_up(diagnosis, how)
     picture = cleaned.deblurred if cleaned.blur else diagnosis.restored.image
-    for read in read_exactly, read_as_painted:
-        art = outline_art(read(cleaned, how), cleaned, how)
-        yield Candidate("art", art._replace(notes=notes), picture)
+    exact = outline_art(read_exactly(cleaned, how), cleaned, how)
+    if _is_photograph(diagnosis):
+        note = "Flat colors fit this picture badly. Try the kind photo or ink."
+        yield Candidate("art", exact._replace(notes=(note,)), None)
+        return
+    yield Candidate("art", exact, picture)
+    # A flat job has a layer, a pen or a sheet for each color, and a painted reading has very many.
+    if not (how.gradients or how.colors):
+        how = how._replace(colors=max(PHOTO_COLORS, len(exact.palette)))
+    yield Candidate("art", outline_art(read_as_painted(cleaned, how), cleaned, how), picture)
