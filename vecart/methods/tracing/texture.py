@@ -25,6 +25,9 @@ _PLAIN_STEP = 0.1
 # Shares of the picture: the least that its subject and its flat area count as; and a flat area so
 # small that the picture is texture all over.
 _LEAST_SUBJECT, _LEAST_FLAT, _NONE_FLAT = 0.1, 0.05, 0.002
+# A ground has this share of the picture, within this color range. Without one, texture counts this
+# many times.
+_GROUND_SHARE, _SAME_COLOR, _WITHOUT_GROUND = 0.12, 7 * LEVEL, 2
 
 
 def measure_texture(image: Pixels, is_masked: bool) -> float:
@@ -53,4 +56,15 @@ def measure_texture(image: Pixels, is_masked: bool) -> float:
         return 1.0
     backdrop = np.bincount(regions[shown & (spreads < 1.1 * LEVEL)], minlength=1).max()
     subject = max(float(weights[shown].sum() - backdrop), _LEAST_SUBJECT * area)
-    return min(float(length / np.sqrt(subject * max(flat, _LEAST_FLAT * area))), 1.0)
+    texture = float(length / np.sqrt(subject * max(flat, _LEAST_FLAT * area)))
+    return min(texture * (1 if _has_ground(soft[shown]) else _WITHOUT_GROUND), 1.0)
+
+
+def _has_ground(colors: Pixels) -> bool:
+    """Whether one color is common, among (n, 4). A smooth sky is calm, but is not of one color."""
+    if not len(colors):
+        return True
+    keys = np.rint(colors / _SAME_COLOR) @ 256.0 ** np.arange(4)
+    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    usual = np.median(colors[keys == keys[first[counts.argmax()]]], 0)
+    return bool(np.mean(np.abs(colors - usual).max(1) < _SAME_COLOR / 2) > _GROUND_SHARE)
