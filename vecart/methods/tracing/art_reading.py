@@ -1,6 +1,5 @@
 """Read art as regions with a few fills, and each pixel as a blend of those."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from vecart.methods.tracing.regions import blends
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.regions.coating import Coater
 from vecart.methods.tracing.regions.growing import Grown, grow_regions, merge_flat_colors
+from vecart.methods.tracing.regions.members import sample_members, take_medians
 from vecart.methods.tracing.regions.relaxation import split_by_color
 from vecart.methods.tracing.regions.shares import measure_shares
 from vecart.methods.tracing.regions.sharing import share_fills
@@ -80,9 +80,14 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     weights = _weigh(spreads, cleaned, _EXACT)
     canvas = _make_canvas(blends.snap_blends(smooth, spreads, limit), soft, weights, 1, chroma)
     prices = _set_prices(canvas, cleaned, _EXACT, how.tolerance)
-    grow = merge_flat_colors if is_plain else partial(grow_regions, effort=how.effort)
-    grown = grow(canvas, split_by_color(canvas.colors), prices)
-    regions, (colors, gradients) = grown.regions, _list_fills(canvas, grown)
+    if is_plain:
+        regions = merge_flat_colors(canvas, split_by_color(canvas.colors), prices)
+        members = sample_members(regions, int(regions.max()) + 1, _LEAST_GRADIENT)
+        colors = take_medians(canvas.colors.reshape(-1, 4)[members.pixels], members.offsets)
+        gradients: dict[int, Fill] = {}
+    else:
+        grown = grow_regions(canvas, split_by_color(canvas.colors), prices, how.effort)
+        regions, (colors, gradients) = grown.regions, _list_fills(canvas, grown)
 
     is_pure = spreads <= limit
     true = to_rows(cleaned.deblurred) if chroma < 1 else soft

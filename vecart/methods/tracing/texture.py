@@ -57,7 +57,7 @@ def measure_texture(image: Pixels, is_masked: bool) -> float:
     backdrop = np.bincount(regions[shown & (spreads < 1.1 * LEVEL)], minlength=1).max()
     subject = max(float(weights[shown].sum() - backdrop), _LEAST_SUBJECT * area)
     texture = float(length / np.sqrt(subject * max(flat, _LEAST_FLAT * area)))
-    return min(texture * (1 if _has_ground(soft[shown]) else _WITHOUT_GROUND), 1.0)
+    return min(texture * (1 if not length or _has_ground(soft[shown]) else _WITHOUT_GROUND), 1.0)
 
 
 def _has_ground(colors: Pixels) -> bool:

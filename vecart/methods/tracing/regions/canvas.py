@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Bytes, Floats, Ints, Labels, Pixels, offsets_of
-from vecart.base.kernels import kernel
+from vecart.base.kernels import in_parallel, kernel
 from vecart.methods.tracing.fills.model import Fill
 from vecart.methods.tracing.fills.search import Samples
 from vecart.methods.tracing.regions.members import centers_of, sample_members
@@ -30,7 +30,11 @@ class Canvas(NamedTuple):
         self, labels: Labels | Bytes, colors: Floats, gradients: Mapping[int, Fill]
     ) -> Pixels:
         """Each pixel in its label's gradient, or else in its color, which is one of this canvas."""
-        painted = colors.astype(np.float32).take(labels, 0, mode="clip")
+        painted = np.empty((*labels.shape, 4), np.float32)
+        table = np.ascontiguousarray(colors, np.float32)
+        in_parallel(
+            len(labels), 64, _paint_rows, labels.astype(np.int32, copy=False), table, painted
+        )
         if gradients:
             shaded = np.where(np.isin(labels, list(gradients)), labels, np.int32(-1))
             members = sample_members(shaded, max(gradients) + 1, labels.size)
@@ -48,6 +52,15 @@ def gather_samples(canvas: Canvas, regions: Labels, side: int) -> Samples:
     )
     order = np.argsort(owners[:used], kind="stable")
     return Samples(rows[order], offsets_of(np.bincount(owners[:used])))
+
+
+@kernel
+def _paint_rows(start: int, stop: int, labels: Labels, table: Pixels, painted: Pixels) -> None:
+    """A label beyond the table, which is that of a mere blend, takes the last color."""
+    for y in range(start, stop):
+        for x in range(labels.shape[1]):
+            for c in range(4):
+                painted[y, x, c] = table[min(labels[y, x], len(table) - 1), c]
 
 
 @kernel

@@ -76,11 +76,9 @@ def grow_regions(
     return Grown(regions, samples, fit_fills(samples, prices, True))
 
 
-def merge_flat_colors(canvas: Canvas, regions: Labels, prices: Prices) -> Grown:
+def merge_flat_colors(canvas: Canvas, regions: Labels, prices: Prices) -> Labels:
     """For a picture with no noise and no slopes, where relaxing and joining gain nothing."""
-    regions = _merge(canvas, regions, prices, _FIRST_SHARES + _MIDDLE_SHARES + _LAST_SHARES)
-    samples = gather_samples(canvas, regions, _SQUARE)
-    return Grown(regions, samples, fit_fills(samples, prices, False))
+    return _merge(canvas, regions, prices, _FIRST_SHARES + _MIDDLE_SHARES + _LAST_SHARES)
 
 
 def _adapt(canvas: Canvas, regions: Labels, prices: Prices, usual: float) -> tuple[Labels, Prices]:

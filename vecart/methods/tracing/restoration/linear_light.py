@@ -29,9 +29,6 @@ _MAJORITY, _SIGNIFICANCE = 0.62, 4
 
 def is_mixed_in_linear_light(image: Pixels) -> bool:
     """Each clean edge votes for the reading in which it is less irregular."""
-    # JPEG clips the ringing at a vivid edge, which bends its colors in much the same way.
-    if noise_level(local_range(image)) > _SAME_COLOR:
-        return False
     cuts = edge_profiles(image, _REACH, _LEAST_STEP, thickness=3).astype(np.float64)
     ends = cuts[..., [0, -1]]
     is_clean = np.ptp(ends, axis=2).max((0, 2)) < _SAME_COLOR
@@ -44,7 +41,10 @@ def is_mixed_in_linear_light(image: Pixels) -> bool:
     unexplained = np.sum(linear > _MOST_IRREGULAR)
     votes = ayes + noes
     is_favored = ayes > _MAJORITY * votes and ayes - noes > _SIGNIFICANCE * votes**0.5
-    return bool(is_favored and ayes > unexplained)
+    # JPEG clips the ringing at a vivid edge, which bends its colors in much the same way.
+    return bool(
+        is_favored and ayes > unexplained and noise_level(local_range(image)) <= _SAME_COLOR
+    )
 
 
 def _irregularity(cuts: Floats) -> Floats:
