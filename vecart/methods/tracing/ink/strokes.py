@@ -34,7 +34,7 @@ _STROKE_IN_EDGES, _EDGE_IN_SIGMAS = (1.45, 2.0), (1.9, 2.5)
 _SAMPLING_VARIANCE = 5 / 12
 # Tuned on simulated shots. Deblurring raises a thin line's peak, and falls short of whole ink by
 # the first factor. No top is raised beyond the second times the ink's full darkness.
-_RISE_GAIN, _HIGHEST_TOP = 1.5, 1.4
+_RISE_GAIN, _HIGHEST_TOP = 1.4, 1.4
 # Pixels. Chosen: takes the steps out of a local maximum.
 _TOP_BLUR = 0.7
 # Shares of the top. Chosen: the highest bottom; a pixel surely in a stroke; and one that may
