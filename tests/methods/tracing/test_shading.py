@@ -149,3 +149,12 @@ def test_a_bare_ramp_is_a_gradient_and_no_sheet_of_paper(lightest):
     drawing = vecart.trace(ramp)
     assert (count_gradients(drawing), drawing.shape_count) == (1, 1)
     assert np.abs(rendered(drawing, 200, 120)[..., 0] - 255 * ramp).max() < 2
+
+
+@pytest.mark.slow
+def test_a_gentle_radial_gradient_on_a_large_page_is_one_gradient():
+    y, x = np.mgrid[:800, :800]
+    gray = np.uint8(np.rint(230 - np.hypot(x - 300, y - 350) / 12))
+    drawing = vecart.trace(gray)
+    assert (count_gradients(drawing), drawing.shape_count) == (1, 1)
+    assert np.abs(rendered(drawing, 800, 800)[..., 0] - gray.astype(int)).max() <= 2

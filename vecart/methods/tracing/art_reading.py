@@ -54,6 +54,8 @@ _PAINTED_CHROMA = 1.3
 _MOST_PAINTED_PIXELS = 1_600_000
 # Tuned against the trace benchmark. Color range, and multiples of the noise: a pure pixel's spread.
 _PURE_SPREAD, _PURE_SPREAD_PER_NOISE = 1.5 * LEVEL, 0.7
+# Color distance. Chosen: the steps that rounding leaves in a gentle slope are not worth drawing.
+_ROUNDING = 1.3 * LEVEL
 # Pixels. Tuned likewise: in a smaller region with no inside, a slope is only its anti-aliasing.
 _LEAST_GRADIENT = 40
 
@@ -74,7 +76,9 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     smooth = to_rows(scale_chroma(cleaned.denoised, chroma)) if noise else soft
     spreads = blends.measure_spreads(smooth)
     is_calm = blends.find_calm(smooth, spreads, noise)
-    is_plain = not noise and np.count_nonzero(spreads[is_calm]) < _LEAST_GRADIENT
+    # A gentle slope is stored as flat runs, and shows only in the faint steps between them.
+    is_step = (cleaned.ranges > 0) & (dilate(cleaned.ranges) < blends.ROUNDING_BEND)
+    is_plain = not noise and np.count_nonzero(is_step | (is_calm & (spreads > 0))) < _LEAST_GRADIENT
     spreads *= ~is_calm
     limit = _PURE_SPREAD + _PURE_SPREAD_PER_NOISE * noise
     weights = _weigh(spreads, cleaned, _EXACT)
@@ -177,7 +181,7 @@ def _set_prices(canvas: Canvas, cleaned: Cleaned, pricing: _Pricing, tolerance: 
     """A region's price is given for 256 x 256 pixels, and grows with the root of the side."""
     price = pricing.region * _deviation(cleaned, pricing) ** 2 * tolerance**TOLERANCE_POWER
     size = max(cleaned.original[0].size / 256**2, 1) ** 0.25
-    wander = pricing.wander if cleaned.noise else 0.0
+    wander = pricing.wander if cleaned.noise else _ROUNDING
     return Prices(price * size * canvas.zoom**2, price * canvas.zoom / pricing.border, wander**2)
 
 

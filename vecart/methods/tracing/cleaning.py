@@ -40,6 +40,7 @@ class Cleaned(NamedTuple):
     blur: float
     noise: float
     ringing: Pixels
+    ranges: Pixels  # the local ranges of `original`
     is_in_linear_light: bool
 
 
@@ -65,4 +66,6 @@ def clean_up(diagnosis: Diagnosis, how: Tracing) -> Cleaned:
         contrast = dilate(local_range(scale_chroma(denoised, chroma)), _RINGING_REACH)
         ringing = np.minimum(_RINGING_PER_CONTRAST * contrast, _RINGING_PER_NOISE * noise)
     planes = in_color(original), in_color(deblurred), in_color(denoised), in_color(fine)
-    return Cleaned(*planes, chroma, damage.blur, noise, ringing, LINEAR_LIGHT in restored.undone)
+    return Cleaned(
+        *planes, chroma, damage.blur, noise, ringing, ranges, LINEAR_LIGHT in restored.undone
+    )
