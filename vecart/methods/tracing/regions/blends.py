@@ -118,8 +118,8 @@ def _snap_rows(
     start: int, stop: int, colors: Pixels, spreads: Pixels, least: float, snapped: Pixels
 ) -> None:
     height, width, _ = colors.shape
-    # The colors along a line through the pixel, which is in the middle, and then their direction.
-    line, places = np.empty((2 * _REACH + 2, 4)), np.empty(2 * _REACH + 1)
+    # The colors along a line through the pixel, which is in the middle, and their places.
+    line, places = np.empty((2 * _REACH + 1, 4)), np.empty(2 * _REACH + 1)
     for y in range(start, stop):
         for x in range(width):
             steepest = 0.0
