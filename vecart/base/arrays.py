@@ -16,6 +16,9 @@ Pixels = NDArray[np.float32]
 Points = NDArray[np.complex128]
 Geometries = NDArray[Any]
 
+# The golden ratio's fraction. Its multiples spread evenly, and never fall into step with a row.
+GOLDEN = (5**0.5 - 1) / 2
+
 
 def offsets_of(counts: NDArray[np.integer[Any]] | Bools) -> Ints:
     """Where each of a series of runs starts, and where the last one ends."""

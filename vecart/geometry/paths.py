@@ -57,7 +57,7 @@ class Paths:
     def of_polygons(cls, polygons: Geometries) -> Self:
         """One shape for each polygon or multipolygon."""
         if len(polygons) == 0:
-            return cls.of_lines(np.zeros((0, 2)), np.zeros(1, np.int64))
+            return cls.concatenate([])
         counts = shapely.get_num_coordinates(polygons)
         is_plain = shapely.get_type_id(polygons) == shapely.GeometryType.POLYGON
         if is_plain.all() and counts.all() and not shapely.get_num_interior_rings(polygons).any():
@@ -78,6 +78,8 @@ class Paths:
 
     @classmethod
     def concatenate(cls, parts: Sequence[Self]) -> Self:
+        if not parts:
+            return cls.of_lines(np.zeros((0, 2)), np.zeros(1, np.int64))
         return cls(
             np.concatenate([part.points for part in parts]),
             np.concatenate([part.codes for part in parts]),

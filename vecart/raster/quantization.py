@@ -1,4 +1,4 @@
-"""Fewer colors: by k-means for continuous tone, and by merging for a known palette."""
+"""Fewer colors: by k-means for continuous tone, by reach for noise, and by merging a palette."""
 
 import numpy as np
 import scipy
@@ -11,8 +11,12 @@ from vecart.base.effort import Effort
 CLUSTERING_CHROMA = 2.5
 # Color range. Chosen: about the distance between two colors of a poster.
 _COLOR_BIN = 0.15
-
-
+# Color range. Chosen: samples this near each other vote for a color together.
+_VOTE_STEP = 0.02
+# Share of the samples. Chosen: so few may be out of reach, rather than get a center.
+_STRAY_SHARE = 0.02
+# Rounds. Chosen: the other centers have settled already.
+_ROUNDS_PER_CENTER = 4
 # Counts. Chosen: hundreds of samples for each color, in a few tenths of a second.
 _SAMPLES, _TRIALS, _ROUNDS = 20_000, 3, 15
 
@@ -36,12 +40,48 @@ def _run_lloyd(samples: Floats, count: int, chance: np.random.Generator) -> tupl
     and no warning can be silenced without changing the filters of the whole process.
     """
     centers = scipy.cluster.vq.kmeans2(samples, count, 1, minit="++", seed=chance)[0]
-    for _ in range(_ROUNDS - 1):
+    return centers, _settle_centers(samples, centers, _ROUNDS - 1)
+
+
+def _settle_centers(samples: Floats, centers: Floats, rounds: int, held: int = 0) -> Ints:
+    """Rounds of Lloyd's algorithm, in place, on all but the first `held`. Gives the last labels."""
+    for _ in range(rounds):
         labels = nearest_centers(samples, centers)
-        sizes = np.bincount(labels, minlength=count)
-        sums = np.column_stack([np.bincount(labels, channel, count) for channel in samples.T])
+        sizes = np.bincount(labels, minlength=len(centers))
+        sums = np.column_stack([np.bincount(labels, each, len(centers)) for each in samples.T])
+        sizes[:held] = 0
         centers[sizes > 0] = sums[sizes > 0] / sizes[sizes > 0, None]
-    return centers, labels
+    return labels
+
+
+def add_centers(samples: Floats, held: Floats, reach: float, most: int) -> Floats:
+    """The `held` centers, and k-means centers, added one by one until few samples are further
+    than `reach` from all, or there are `most`."""
+    centers = held if len(held) else samples.mean(0, keepdims=True)
+    while len(samples) and len(centers) < most:
+        misses = np.linalg.norm(samples - centers[nearest_centers(samples, centers)], axis=1)
+        worst = np.argsort(misses)[int((1 - _STRAY_SHARE) * len(misses))]
+        if misses[worst] < reach:
+            break
+        centers = np.vstack([centers, samples[worst]])
+        _settle_centers(samples, centers, _ROUNDS_PER_CENTER, len(held))
+    return centers
+
+
+def gather_colors(samples: Floats, weights: Floats, reach: float, most: int) -> tuple[Ints, Floats]:
+    """The commonest color that is left, up to `most` times, each with all that lies within reach.
+
+    Gives each sample's cluster, or -1 if it is left over, and those commonest colors.
+    """
+    labels, modes = np.full(len(samples), -1), np.zeros((0, samples.shape[1]))
+    keys = np.rint(samples / _VOTE_STEP) @ 256.0 ** np.arange(samples.shape[1])
+    bins, left = np.unique(keys, return_inverse=True)[1], np.arange(len(samples))
+    while len(left) and len(modes) < most:
+        fullest = np.bincount(bins[left], weights[left]).argmax()
+        modes = np.vstack([modes, np.median(samples[left[bins[left] == fullest]], 0)])
+        is_near = np.linalg.norm(samples[left] - modes[-1], axis=1) <= reach
+        labels[left[is_near]], left = len(modes) - 1, left[~is_near]
+    return labels, modes
 
 
 def favor_rare_colors(samples: Floats, seed: int) -> Floats:

@@ -16,12 +16,14 @@ _UNSEEN = 1.0
 # CIE94 in the worst patch. Chosen by eye: what JPEG leaves in flat art is under the first, torn
 # bands or a lost color are over the second, and a lost shape is over the third.
 _DOUBTFUL, _FAR, _RUINED = 6.0, 12.0, 24.0
+# The same. Chosen by eye: shading is torn into flecks that are too small to raise a patch as far.
+_DOUBTFUL_IF_SHADED = 4.0
 # No unit. Chosen: a tint all over, as of a lost gradient, counts this many times a patch's.
 _MEDIAN_WEIGHT = 4
 # Nodes and handles. Measured: a simple logo in a JPEG has under 450, and a painted one over 650.
 _FEW_NODES = 600
 # Chosen by eye: a closer reading of art that has more times the nodes is drawing its damage.
-_MOST_NODES_OVER_ART = 2.2
+_MOST_NODES_OVER_ART = 2.4
 # Chosen: a photo has no layer for each color, and must take this share off the error.
 _LEAST_PHOTO_GAIN = 0.5
 # Chosen: art that takes the place of ink may have this many times its nodes.
@@ -67,7 +69,8 @@ def choose_trace(
     report_progress("checking the trace")
     best = _judge(first, COARSE_SIDE)
     # A loose tolerance asks for less.
-    doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (_DOUBTFUL, _FAR))
+    least = _DOUBTFUL_IF_SHADED if may_compete and first.art.coats else _DOUBTFUL
+    doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (least, _FAR))
     if best.error.worst <= doubtful:
         return best.kind, best.art
     # A photo, or a painted reading, has no lines to find and no one color that is its background.

@@ -8,7 +8,7 @@ import scipy
 
 from vecart.base.arrays import Pixels
 from vecart.methods.outlines.color_layers import Artwork, color_layers
-from vecart.methods.tracing.channels import BACKDROP
+from vecart.methods.tracing.channels import show_on_white
 from vecart.model.document import Box, Document, Page
 from vecart.output.writers.resvg import render_pixels
 from vecart.raster.color_spaces import color_difference
@@ -40,10 +40,7 @@ def measure_trace_error(art: Artwork, image: Pixels, side: int = COARSE_SIDE) ->
     """Against planes as `planes_of` makes them. Both are seen on white."""
     shape = image.shape[:0:-1]
     size = _fit_within(shape, _SAMPLING * side)
-    picture = resize(image, *size)
-    has_alpha = len(picture) % 2 == 0
-    alpha = picture[-1] if has_alpha else np.ones_like(picture[0])
-    picture = picture[: len(picture) - has_alpha] + (1 - BACKDROP) * (1 - alpha)
+    picture, alpha = show_on_white(resize(image, *size))
 
     small = _fit_within(shape, min(side, max(shape) // _LEAST_REDUCTION))
     seen, drawn = (

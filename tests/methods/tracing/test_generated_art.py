@@ -49,6 +49,16 @@ def test_wandering_colors_and_halos_leave_the_artists_colors(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_halo_on_a_gradient_is_not_drawn_as_a_rim(seed):
+    on_white = GOLD.replace("#112", "#fff").replace("#fe9", "#e83").replace("#961", "#53b")
+    drawing = vecart.trace(generated(Image.fromarray(rasterized(on_white, 384, 384)), seed))
+    assert "halos" in drawing.report["diagnosis"]["undone"]
+    assert len(drawing.layers) == 2
+    assert count_segments(drawing) < 24
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("colors", [12, 16, 32])
 def test_the_bands_of_a_gif_become_one_gradient(colors):
     truth = rasterized(GOLD, 256, 256)

@@ -25,7 +25,7 @@ def make_backing_layer(polygons: Geometries, colors: Bytes, outline: shapely.Geo
     rough_colors = (np.rint(colors / _COLOR_STEP) * _COLOR_STEP).astype(np.uint8)
     order = np.lexsort(rough_colors.T)
     overlap = _OVERLAP_IN_SPACINGS * spacing
-    parts = [Paths.of_polygons(polygons[:0])]
+    parts = []
     for batch in slices_of(len(order), _SHAPES_PER_BATCH):
         simplified = shapely.simplify(polygons[order[batch]], overlap * _SIMPLIFYING_SHARE)
         parts.append(Paths.of_polygons(grow_polygons(simplified, overlap, outline)))

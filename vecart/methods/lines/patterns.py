@@ -122,4 +122,4 @@ def _extend_ends(lines: Strands) -> Strands:
 def _measure_rooms(lines: Strands) -> Floats:
     """The radius of the largest disc that touches each point on each side, and holds no other."""
     points, widest = lines.points, _WIDEST_ROOM * SPACING
-    return np.stack([fit_empty_discs(points, side, points, widest) for side in lines.sides])
+    return np.stack([fit_empty_discs(points, side, points, widest).radii for side in lines.sides])

@@ -46,7 +46,7 @@ def draw_ribbons(lines: Strands, shares: Floats, plate: Pixels, area: shapely.Ge
     mean = shares.mean(0)
     is_drawn = (lines.smooth(mean, _HAIRLINE_BLUR * SPACING) > _HAIRLINE) & (mean > _HAIRLINE / 4)
     index, offsets = lines.runs_of(is_drawn, round(_SHORTEST * SPACING))
-    parts = [Paths.of_polygons(np.empty(0, object))]
+    parts: list[Paths] = []
     for batch in batches_of(offsets, _POINTS_PER_BATCH):
         chosen, starts = take_runs(offsets, batch)
         own = np.maximum(shares[:, index[chosen]], _HAIRLINE / 2)

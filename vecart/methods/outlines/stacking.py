@@ -79,9 +79,8 @@ def _place_underlaps(
     index = rim[is_covered]
     points = samples.points[index]
     outward = samples.normals[index] * np.where(beside[is_covered, 0], 1, -1)
-    pushes = outward * fit_empty_discs(
-        points, outward, samples.points[rim], _DEEPEST_SHARE * abs(size)
-    )
+    discs = fit_empty_discs(points, outward, samples.points[rim], _DEEPEST_SHARE * abs(size))
+    pushes = outward * discs.radii
     # A disc can slip between the samples of a cover that is thinner than their spacing.
     return index, pushes * is_cover[plan.region_at(points + pushes)]
 

@@ -20,7 +20,11 @@ from vecart.methods.tracing.regions.members import sample_members, take_medians
 from vecart.methods.tracing.regions.relaxation import split_by_color
 from vecart.methods.tracing.regions.shares import measure_shares
 from vecart.methods.tracing.regions.sharing import share_fills
-from vecart.methods.tracing.regions.survey import find_interiors, survey_regions
+from vecart.methods.tracing.regions.survey import (
+    find_interiors,
+    survey_at_face_value,
+    survey_regions,
+)
 from vecart.methods.tracing.regions.unmixing import UNSURE, Evidence, Mix, unmix
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.methods.tracing.true_colors import refine_colors
@@ -150,7 +154,7 @@ def read_as_painted(cleaned: Cleaned, how: Tracing) -> Reading:
     report_progress("finding colors")
     painted = canvas.paint(regions, colors, gradients)
     cores = dilate(find_interiors(regions), zoom + 1, np.minimum)
-    survey = survey_regions(canvas, regions, painted, cores, cleaned.noise, 0.0).at_face_value()
+    survey = survey_at_face_value(canvas, regions, painted, cores, cleaned.noise)
     choices, palette = share_fills(
         canvas, regions, survey, gradients, _PAINTED.color * prices.region
     )

@@ -9,7 +9,7 @@ import scipy
 
 from vecart.base.arrays import Floats, Ints, Pixels
 from vecart.methods.tracing.tracing_options import Tracing
-from vecart.raster.quantization import k_means_centers, nearest_centers
+from vecart.raster.quantization import gather_colors, k_means_centers, nearest_centers
 
 # Chosen: labels are bytes, and the last few are kept for other uses.
 MOST_COLORS = 250
@@ -18,8 +18,6 @@ MOST_COLORS = 250
 _FADING = 0.33
 # Color range. Chosen: about what JPEG at quality 75 does to the middle of a small square.
 _SAME_COLOR = 0.08
-# Color range. Chosen: cells this near each other vote for a color together.
-_VOTE_STEP = 0.02
 # Rounds. Chosen: two means settle in a few.
 _ROUNDS = 4
 
@@ -64,19 +62,11 @@ def split_in_two(cells: Pixels) -> tuple[Ints, Floats] | None:
 
 
 def cluster_colors(cells: Pixels, reach: float = _SAME_COLOR) -> tuple[Ints, Floats] | None:
-    """Colors that noise has spread, unless there are too many. The commonest of what is left is
-    taken, again and again, with all that lies within reach of it."""
+    """Colors that noise has spread, unless there are too many."""
     samples = cells.reshape(len(cells), -1).T.astype(np.float64)
-    left = samples
-    colors: list[Floats] = []
-    while len(left):
-        if len(colors) == MOST_COLORS:
-            return None
-        keys = np.rint(left / _VOTE_STEP) @ 256.0 ** np.arange(len(cells))
-        values, votes = np.unique(keys, return_counts=True)
-        colors.append(np.median(left[keys == values[votes.argmax()]], 0))
-        left = left[np.linalg.norm(left - colors[-1], axis=1) > reach]
-    palette = np.array(colors)
+    clusters, palette = gather_colors(samples, np.ones(len(samples)), reach, MOST_COLORS)
+    if clusters.min() < 0:
+        return None
     return nearest_centers(samples, palette).reshape(cells.shape[1:]), _settle_alpha(palette)
 
 

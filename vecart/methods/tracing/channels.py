@@ -64,6 +64,13 @@ def to_straight_colors(colors: Floats) -> Floats:
     return np.column_stack([np.clip(unmixed, 0, 1), alpha])
 
 
+def show_on_white(planes: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The color planes as they look on white, and the alpha. Channels run along the first axis."""
+    has_alpha = len(planes) % 2 == 0
+    alpha = planes[-1] if has_alpha else np.ones_like(planes[0])
+    return planes[: len(planes) - has_alpha] + (1 - BACKDROP) * (1 - alpha), alpha
+
+
 def rgba_bytes(straight: Floats) -> Bytes:
     rgba = np.rint(255 * np.clip(straight, 0, 1)).astype(np.uint8)
     rgba[straight[:, 3] > OPAQUE_ABOVE, 3] = 255
@@ -75,20 +82,18 @@ def choose_paints(palette: Floats, areas: Floats, how: Tracing) -> tuple[Ints, B
 
     Without gradients nothing is translucent, so colors are drawn as they would show on white.
     """
-    has_alpha = palette.shape[1] % 2 == 0
-    alpha = palette[:, -1:] if has_alpha else np.ones((len(palette), 1))
-    on_white = palette[:, : palette.shape[1] - has_alpha] + (1 - BACKDROP) * (1 - alpha)
-    colors = np.broadcast_to(np.clip(on_white, 0, 1), (len(palette), 3)).copy()
-    shown = np.flatnonzero(alpha[:, 0] >= _CLEAR_BELOW)
+    on_white, alpha = show_on_white(palette.T)
+    colors = np.broadcast_to(np.clip(on_white.T, 0, 1), (len(palette), 3)).copy()
+    shown = np.flatnonzero(alpha >= _CLEAR_BELOW)
     rgba = np.zeros((len(palette), 4), np.uint8)
     if len(shown):
         has_paper = how.is_masked or len(shown) == len(palette)
         rgba[shown] = np.rint(255 * _limit_colors(colors[shown], areas[shown], has_paper, how))
-    if how.gradients and has_alpha:
+    if how.gradients and palette.shape[1] % 2 == 0:
         rgba = rgba_bytes(
             to_straight_colors(palette[:, [0, 0, 0, 1]] if palette.shape[1] == 2 else palette)
         )
-        rgba[alpha[:, 0] < _INVISIBLE_BELOW] = 0
+        rgba[alpha < _INVISIBLE_BELOW] = 0
     largest_first = np.argsort(-areas, kind="stable")
     return largest_first[(rgba[:, None] == rgba[largest_first]).all(2).argmax(1)], rgba
 
@@ -121,7 +126,7 @@ def poster_palette(samples: Pixels, count: int, how: Tracing) -> Floats:
     some = colors[:: 1 + len(colors) // _MOST_SAMPLES].astype(float)
     if how.palette:
         palette = allowed_colors(how.palette, some, np.ones(len(some)), how.colors)
-        if "," not in how.palette and (how.is_masked or not has_alpha):
+        if how.has_one_ink and (how.is_masked or not has_alpha):
             palette = np.vstack([palette, np.full(3, float(palette.mean() < _LIGHT_INK))])
     else:
         vivid = favor_rare_colors(scale_palette_chroma(some, CLUSTERING_CHROMA), how.seed)

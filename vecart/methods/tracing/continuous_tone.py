@@ -41,7 +41,7 @@ class Poster(NamedTuple):
 
 def trace_photo(poster: Poster, how: Tracing) -> Artwork:
     heirs, rgba = choose_paints(poster.palette, np.ones(len(poster.palette)), Tracing())
-    if how.palette and "," not in how.palette:
+    if how.has_one_ink:
         rgba[1:] = 0
     vivid = scale_palette_chroma(poster.palette, CLUSTERING_CHROMA)
     gaps = np.linalg.norm(vivid[:, None] - vivid, axis=2)

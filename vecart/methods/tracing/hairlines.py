@@ -12,6 +12,7 @@ from vecart.methods.tracing.regions.unmixing import Mix
 from vecart.options.catalog import MOST_TRACED_COLORS
 from vecart.raster.connected_regions import Regions
 from vecart.raster.filters import dilate
+from vecart.raster.quantization import gather_colors
 
 # The share of its own color under which a region is a hairline. Chosen: thinner lines break.
 _FAINT = 0.5
@@ -25,8 +26,6 @@ _MOST_FAINT_COLORS = 6
 _ALIKE = 0.16
 # Chosen: fewer subpixels than this, about a short word, do not earn a color.
 _LEAST_USE = 150
-# Chosen: the colors of this many of the largest regions are tried as a cluster's middle.
-_SEEDS = 100
 # Pixels. Chosen: from a stem to its dot, and across the parts of a letter that were too faint.
 _REACH = 2
 
@@ -86,18 +85,12 @@ def _choose_faint_colors(
     colors = grounds[faint] + strengths * (palette[regions.labels[faint]] - grounds[faint])
 
     labels, added = regions.labels.copy(), np.zeros((0, palette.shape[1]))
-    weights = areas[faint].astype(np.float64)
-    while weights.sum() >= _LEAST_USE and len(added) < min(
-        _MOST_FAINT_COLORS, MOST_TRACED_COLORS - len(palette)
-    ):
-        seeds = colors[np.argsort(-weights, kind="stable")[:_SEEDS]]
-        near = np.linalg.norm(seeds[:, None] - colors, axis=2) < _ALIKE
-        members = near[(near @ weights).argmax()] & (weights > 0)
-        if weights[members].sum() < _LEAST_USE:
-            break
-        labels[faint[members]] = len(palette) + len(added)
-        added = np.vstack([added, np.average(colors[members], 0, weights[members])])
-        weights[members] = 0
+    weights, room = areas[faint].astype(np.float64), MOST_TRACED_COLORS - len(palette)
+    clusters, modes = gather_colors(colors, weights, _ALIKE, min(_MOST_FAINT_COLORS, room))
+    for members in clusters == np.arange(len(modes))[:, None]:
+        if weights[members].sum() >= _LEAST_USE:
+            labels[faint[members]] = len(palette) + len(added)
+            added = np.vstack([added, np.average(colors[members], 0, weights[members])])
     return labels, added
 
 

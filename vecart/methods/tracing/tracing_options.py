@@ -22,3 +22,7 @@ class Tracing(NamedTuple):
     gradients: bool = False
     strokes: bool = False
     is_masked: bool = False
+
+    @property
+    def has_one_ink(self) -> bool:
+        return self.palette is not None and "," not in self.palette

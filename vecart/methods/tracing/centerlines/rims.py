@@ -7,6 +7,7 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of, owners_of
+from vecart.geometry.medial_axis import fit_empty_discs
 from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 
@@ -17,8 +18,6 @@ _SAMPLES_PER_WIDTH, _SPACINGS = 6, (0.4, 1.0)
 _FEWEST_SAMPLES = 6
 # Mean widths. Chosen: a disc this large is in a solid, so no larger one is looked for.
 _DEEPEST = 6
-# Rounds. Chosen: each is a tree query, and few discs are still shrinking by then.
-_SHRINKS = 12
 # Share of a disc's radius that the rim may reach into it. Chosen: more than flattening causes.
 _DISC_SLACK = 0.01
 # Radians. Chosen: sides that part by more are a wedge or a corner.
@@ -67,8 +66,8 @@ def sample_rim(region: shapely.Polygon) -> Rim:
     normals = 1j * unit_vectors(np.concatenate([np.roll(r, -1) - np.roll(r, 1) for r in rings]))
     offsets = offsets_of(np.array([len(ring) for ring in rings]))
     tree = scipy.spatial.cKDTree(as_pairs(points))
-    depths, across = _fit_discs(points, normals, tree, _DEEPEST * width)
-    is_paired = (normals * normals[across].conj()).real < -np.cos(_MOST_SPLAY)
+    depths, across = fit_empty_discs(points, normals, points, _DEEPEST * width, _DISC_SLACK)
+    is_paired = (across >= 0) & ((normals * normals[across].conj()).real < -np.cos(_MOST_SPLAY))
     # The r that best solves p + r n = q + r m does not depend on where the samples fall.
     depths[is_paired] = (
         (points[across] - points)[is_paired] / (normals - normals[across])[is_paired]
@@ -133,24 +132,3 @@ def assign_pens(rim: Rim, pens: Floats, likeness: Likeness) -> tuple[Floats, Boo
     nearest = scipy.spatial.cKDTree(as_pairs(rim.points[is_kept])).query(as_pairs(rim.points))[1]
     taken = radii[is_kept][nearest]
     return taken, is_plain & (taken == radii)
-
-
-def _fit_discs(
-    points: Points, normals: Points, tree: "scipy.spatial.cKDTree", deepest: float
-) -> tuple[Floats, Ints]:
-    """The radius of the largest empty disc at each sample p, and the sample q that stops it.
-
-    This is the shrinking-ball method: the disc through q has the radius |q - p|^2 / 2 (q - p) . n.
-    """
-    radii, pending = np.full(len(points), deepest), np.arange(len(points))
-    across = pending.copy()
-    for _ in range(_SHRINKS):
-        gaps, nearest = tree.query(as_pairs(points[pending] + radii[pending] * normals[pending]))
-        is_inside = gaps < (1 - _DISC_SLACK) * radii[pending]
-        pending = pending[is_inside]
-        if len(pending) == 0:
-            break
-        across[pending] = np.asarray(nearest)[is_inside]
-        reach = points[across[pending]] - points[pending]
-        radii[pending] = np.abs(reach) ** 2 / (2 * (reach * normals[pending].conj()).real)
-    return radii, across

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Labels
+from vecart.base.arrays import GOLDEN, Floats, Ints, Labels
 from vecart.base.kernels import helper, in_parallel, kernel, plain_int
 from vecart.methods.tracing.channels import to_straight_colors
 from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill
@@ -195,7 +195,7 @@ def _thin_out(rows: Floats) -> Floats:
     count = min(len(rows), _SEARCH_SAMPLES)
     few = np.empty((count, 7))
     for i in range(count):
-        source = int((i + i * 0.6180339887 % 1) * len(rows) / count)
+        source = int((i + i * GOLDEN % 1) * len(rows) / count)
         for k in range(7):
             few[i, k] = rows[source, k]
     return few

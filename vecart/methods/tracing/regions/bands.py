@@ -2,22 +2,19 @@
 
 import numpy as np
 
-from vecart.base.arrays import Floats
 from vecart.methods.tracing.channels import LEVEL
 from vecart.methods.tracing.fills.model import Palette
 from vecart.methods.tracing.regions.members import centers_of
 from vecart.methods.tracing.regions.unmixing import Mix
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.options.catalog import MOST_TRACED_COLORS
-from vecart.raster.quantization import nearest_centers
+from vecart.raster.quantization import add_centers, nearest_centers
 
 # Color distance. Chosen by eye: how far a band may be from its gradient, at tolerance 1; and how
 # far if the bands are only to be sorted into the user's colors.
 _REACH, _FINE_REACH = 16 * LEVEL, 6 * LEVEL
-# Share of the pixels of gradients. Chosen: so few may be further, rather than get a band.
-_STRAY_SHARE = 0.02
-# Chosen: enough pixels to place the bands, and rounds of Lloyd's method after each new one.
-_SAMPLES, _ROUNDS = 5000, 4
+# Chosen: enough pixels to place the bands.
+_SAMPLES = 5000
 
 
 def cut_into_bands(mix: Mix, palette: Palette, how: Tracing) -> tuple[Mix, Palette]:
@@ -30,23 +27,7 @@ def cut_into_bands(mix: Mix, palette: Palette, how: Tracing) -> tuple[Mix, Palet
         colors[own] = fill.colors_at(centers_of(slots[own] // 3, mix.colors.shape[1]))
     samples = colors[:: 1 + len(colors) // _SAMPLES]
     reach = (_FINE_REACH if how.colors or how.palette else _REACH) * how.tolerance**0.5
-    bands = _choose_bands(samples, palette.colors[is_flat], reach)
+    bands = add_centers(samples, palette.colors[is_flat], reach, MOST_TRACED_COLORS)
     renamed = np.maximum(np.cumsum(is_flat) - 1, 0).astype(np.uint8)[mix.colors]
     renamed.ravel()[slots] = nearest_centers(colors, bands)
     return Mix(renamed, mix.shares), Palette(bands)
-
-
-def _choose_bands(samples: Floats, fixed: Floats, reach: float) -> Floats:
-    """The fixed colors, and then k-means centers, added one by one until few samples are far."""
-    bands = fixed if len(fixed) else samples.mean(0, keepdims=True)
-    while len(samples) and len(bands) < MOST_TRACED_COLORS:
-        misses = np.linalg.norm(samples - bands[nearest_centers(samples, bands)], axis=1)
-        worst = np.argsort(misses)[int((1 - _STRAY_SHARE) * len(misses))]
-        if misses[worst] < reach:
-            break
-        bands = np.vstack([bands, samples[worst]])
-        for _ in range(_ROUNDS):
-            nearest = nearest_centers(samples, bands)
-            for band in np.unique(nearest[nearest >= len(fixed)]):
-                bands[band] = samples[nearest == band].mean(0)
-    return bands

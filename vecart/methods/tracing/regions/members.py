@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Labels, Pixels, offsets_of, owners_of
-
-# The golden ratio's fraction. Its multiples spread evenly, and never fall into step with a row.
-_GOLDEN = (5**0.5 - 1) / 2
+from vecart.base.arrays import GOLDEN, Floats, Ints, Labels, Pixels, offsets_of, owners_of
 
 
 class Members(NamedTuple):
@@ -35,7 +32,7 @@ def sample_members(regions: Labels, count: int, most: int, least: int = 0) -> Me
     offsets, firsts = offsets_of(taken), offsets_of(lengths[order])
     region = owners_of(offsets)
     rank = np.arange(len(region)) - offsets[region]
-    shares = (rank + (rank + 1) * _GOLDEN % 1) / taken[region]
+    shares = (rank + (rank + 1) * GOLDEN % 1) / taken[region]
     places = offsets_of(areas)[region] + (shares * areas[region]).astype(np.int64)
     runs = np.searchsorted(firsts, places, "right") - 1
     return Members(starts[order[runs]] + places - firsts[runs], offsets, areas)

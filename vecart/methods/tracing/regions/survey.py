@@ -52,11 +52,6 @@ class Survey(NamedTuple):
     areas: Ints
     widths: Floats
 
-    def at_face_value(self) -> "Survey":
-        """With each region taken to have just the color that it shows."""
-        every = np.ones(len(self.colors), bool)
-        return self._replace(tolerances=_FACE_TOLERANCE * every, is_solid=every, is_blend=~every)
-
 
 def find_interiors(regions: Labels) -> Bools:
     """The pixels whose eight neighbors are in their region."""
@@ -64,11 +59,27 @@ def find_interiors(regions: Labels) -> Bools:
     return inner
 
 
-def survey_regions(
-    canvas: Canvas, regions: Labels, painted: Pixels, cores: Bools, noise: float, deviation: float
+class _Samples(NamedTuple):
+    """From as deep in each region as it goes: pixels, their colors, and those of their fills."""
+
+    members: Members
+    seen: Pixels
+    drawn: Pixels
+    deep_areas: Ints
+    lengths: Floats  # as `_find_grounds` gives them
+
+
+def survey_at_face_value(
+    canvas: Canvas, regions: Labels, painted: Pixels, cores: Bools, noise: float
 ) -> Survey:
-    """`painted` has each pixel in its region's fill, and no edge touches the pixels of `cores`.
-    `deviation` is the error of a pixel of full weight."""
+    """With each region taken to have just the color that it shows."""
+    survey, _ = _survey_colors(canvas, regions, painted, cores, noise)
+    return survey._replace(is_solid=np.ones_like(survey.is_solid))
+
+
+def _survey_colors(
+    canvas: Canvas, regions: Labels, painted: Pixels, cores: Bools, noise: float
+) -> tuple[Survey, _Samples]:
     count = int(regions.max()) + 1
     depths = cores.view(np.uint8) + (dilate(cores, 2, np.minimum) if noise else cores)
     census = np.bincount((3 * regions + depths).ravel(), minlength=3 * count).reshape(-1, 3)
@@ -83,17 +94,31 @@ def survey_regions(
     grounds, lengths = _find_grounds(regions, painted, count)
     diluted = (_DILUTED_IN_NOISE if noise else _DILUTED) * ~is_solid
     colors = _measure_colors(seen, drawn, members.offsets, grounds[:, 0], diluted)
+    tolerances, widths = np.full(count, _FACE_TOLERANCE), 2 * areas / np.maximum(lengths[:, 3], 1)
+    no_blends = np.zeros(count, bool)
+    survey = Survey(colors, grounds, weights, tolerances, is_solid, no_blends, areas, widths)
+    return survey, _Samples(members, seen, drawn, census[:, 2], lengths)
+
+
+def survey_regions(
+    canvas: Canvas, regions: Labels, painted: Pixels, cores: Bools, noise: float, deviation: float
+) -> Survey:
+    """`painted` has each pixel in its region's fill, and no edge touches the pixels of `cores`.
+    `deviation` is the error of a pixel of full weight."""
+    survey, samples = _survey_colors(canvas, regions, painted, cores, noise)
+    colors, grounds, weights, _, is_solid, _, areas, widths = survey
+    (members, seen, drawn, deep_areas, lengths), count = samples, len(colors)
     tolerances = np.full(count, _UNSEEN)
     added = deviation * (np.sqrt(areas / weights) - 1)
     if noise:
-        wander = _measure_wander(seen, drawn, members, census[:, 2] * (weights > areas / 3))
+        wander = _measure_wander(seen, drawn, members, deep_areas * (weights > areas / 3))
         tolerances[:] = min(_UNSEEN + _PER_WANDER * wander, _MOST_WANDER)
         low, high = (
             pick.reduceat(drawn, members.offsets[:-1]) for pick in (np.minimum, np.maximum)
         )
         false = _measure_false_borders(canvas, regions, painted, count)
         tolerances[(low == high).all(1) & (false > _FALSE_SHARE * lengths[:, 3])] = _MOST_WANDER
-        tolerances += _IF_NOISY * added / (1 + census[:, 2] / _HALVING_CORE)
+        tolerances += _IF_NOISY * added / (1 + deep_areas / _HALVING_CORE)
     tolerances += _IF_THIN * added * ~is_solid
 
     is_blend = np.zeros(count, bool)
@@ -102,10 +127,9 @@ def survey_regions(
         distances, places = project_onto_blends(colors, grounds[:, i], grounds[:, j])
         is_between = (distances < tolerances + _BLEND_STRAY * gaps) & (places > 0) & (places < 1)
         is_blend |= is_between & (lengths[:, j] > _BLEND_SHARE * lengths[:, 3])
-    widths = 2 * areas / np.maximum(lengths[:, 3], 1)
     is_blend &= ~is_solid & (widths < _BLEND_WIDTH)
     is_blend &= not is_blend.all()
-    return Survey(colors, grounds, weights, tolerances, is_solid, is_blend, areas, widths)
+    return survey._replace(tolerances=tolerances, is_blend=is_blend)
 
 
 def project_onto_blends(colors: Floats, first: Floats, second: Floats) -> tuple[Floats, Floats]:

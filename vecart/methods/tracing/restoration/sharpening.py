@@ -55,7 +55,7 @@ def measure_sharpening(image: Pixels) -> UnsharpMask | None:
     light, dark = _overshoots(image)
     both = np.concatenate([light, dark])
     is_level = len(both) >= _LEAST_EDGES and np.mean(both == 0) > 0.5
-    if not is_level and (wide := _fit_wide_halo(image)) and has_flat_colors(image):
+    if not is_level and (wide := _fit_wide_halo(image)):
         return wide
     if len(both) < _LEAST_EDGES:
         return None
