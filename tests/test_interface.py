@@ -24,7 +24,7 @@ COMMON = """
     width height page margin seed bleed crop-marks plates tile overlap for bed feed passes pen pens
     fill pen-up pen-down pen-delay kerf min-web min-hole holes power dpi svg-units dxf-version
     machine hatch-angle bridge numbers engrave-power engrave-feed overscan trap stock underbase
-    auto crop rotate mirror mask cut-lines
+    auto crop rotate mirror mask cut-lines contour
 """
 TONE = "gamma contrast invert"
 OPTIONS = {
@@ -34,9 +34,12 @@ OPTIONS = {
     """,
     "mosaic": f"cells method detail alpha paper {TONE} grout colors focus",
     "glass": f"cells method detail lead min-piece colors {TONE} focus",
-    "trace": "kind colors palette tolerance flatten layout background strokes gradients",
+    "trace": """
+        kind colors palette tolerance flatten layout background strokes gradients recolor min-piece
+    """,
     "poster": f"""
         levels color colors filter brush speck auto-exposure layout background {TONE} inks paper
+        min-piece
     """,
     "dither": f"method score {TONE} inks paper linear",
     "stipple": f"points dot tour inks paper {TONE} focus linear",

@@ -173,8 +173,10 @@ def trace(
     strokes: catalog.Strokes = False,
     gradients: catalog.Gradients = True,
     flatten: catalog.Flatten = "tv",
-    layout: catalog.Layout = "stacked",
+    layout: catalog.TraceLayout = "stacked",
     background: catalog.Background = "keep",
+    recolor: catalog.Recolor = None,
+    min_piece: catalog.LeastPiece = None,
     **common: Unpack[catalog.Common],
 ) -> "Drawing":
     """Recover a logo, a drawing on paper, pixel art or a photograph as clean vector shapes.
@@ -198,6 +200,7 @@ def poster(
     auto_exposure: catalog.AutoExposure = True,
     layout: catalog.Layout = "stacked",
     background: catalog.Background = "keep",
+    min_piece: catalog.LeastPiece = None,
     gamma: catalog.Gamma = 1.0,
     contrast: catalog.Contrast = 1.0,
     invert: catalog.Invert = False,

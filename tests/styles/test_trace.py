@@ -135,10 +135,11 @@ def test_stacked_and_cutout_show_the_same_and_only_cutout_tiles():
             [s for later in stacked.layers[index + 1 :] for s in later.to_shapely()]
         )
         visible = shapely.union_all(layer.to_shapely()).difference(cover or shapely.Polygon())
-        assert (
-            visible.symmetric_difference(shapely.union_all(cutout.layers[index].to_shapely())).area
-            < 1
-        )
+        (tiles,) = (x.to_shapely() for x in cutout.layers if x.colors[0] == layer.colors[0])
+        # Only stacked shapes are made primitives, which moves an edge by a fraction of a pixel.
+        differences = visible.symmetric_difference(shapely.union_all(tiles))
+        assert differences.area < 0.03 * visible.length
+        assert differences.buffer(-0.2).is_empty
 
 
 @pytest.mark.slow

@@ -102,6 +102,12 @@ class Paths:
         points += shift
         return replace(self, points=points)
 
+    def reversed(self) -> Self:
+        """Each ring runs the other way."""
+        ring = owners_of(self.rings)
+        index = self.rings[ring] + self.rings[ring + 1] - 1 - np.arange(len(ring))
+        return replace(self, points=self.points[index], codes=self.codes[index])
+
     def flattened(self, tolerance: float, keep_arcs: bool = False) -> Self:
         """The same shapes as polylines that stray no further than `tolerance`.
 

@@ -22,6 +22,11 @@ class Gradient:
     offsets: Floats
     stops: Bytes
 
+    @classmethod
+    def of_color(cls, rgba: Bytes) -> Self:
+        """A paint's flat colors share one opacity, so a translucent one needs two equal stops."""
+        return cls(np.eye(2, 3) / 100, False, np.array([0.0, 1]), np.tile(rgba, (2, 1)))
+
     @property
     def is_opaque(self) -> bool:
         return bool((self.stops[:, 3] == 255).all())

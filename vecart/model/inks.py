@@ -20,6 +20,8 @@ class Ink(NamedTuple):
 
 # Prints on every plate.
 REGISTRATION = Ink("All", "#000000")
+# A print-and-cut program takes a stroke in this spot color for its knife. It erases no plate.
+CUT_CONTOUR = Ink("CutContour", "#ec008c", spares_underbase=True)
 # Solid SWOP inks in sRGB, as design tools show them.
 # Black is the darkest that the press can print, so it is 0.
 _PROCESS = {"cyan": "#00aeef", "magenta": "#ec008c", "yellow": "#fff200", "black": "#000000"}

@@ -1,16 +1,25 @@
 """Shapes of one paint, under one name."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from vecart.base.arrays import Floats, Geometries, Ints
 from vecart.geometry.paths import Paths
+from vecart.geometry.primitives import Primitive
 from vecart.model.inks import Ink
 from vecart.model.paint import Paint
 
 # Only art is the drawing itself. Paper is the sheet; backing hides seams on screens;
-# marks are for the printer.
-Role = Literal["art", "paper", "backing", "marks"]
+# marks are for the printer; a cut is the contour, which is never printed.
+Role = Literal["art", "paper", "backing", "marks", "cut"]
+
+
+class Element(NamedTuple):
+    """A shape that is written as an object of its own. It is grouped with those that follow it at
+    a greater `depth`. `primitive` is the same shape, if it is one."""
+
+    depth: int = 0
+    primitive: Primitive | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +29,8 @@ class Layer:
     A document may hold both kinds, in any order. `number` is a machine's pen or pass, or a color's
     place in the stack. For a laser, a halftone's shapes are its whole cells, and `ink_shares` says
     how much of each is dark. A laser engraves, and does not cut, the strokes of a layer that has a
-    `burn_width`: the width of the mark that they stand for.
+    `burn_width`: the width of the mark that they stand for. `elements` is empty, or has an entry a
+    shape.
     """
 
     label: str
@@ -31,6 +41,7 @@ class Layer:
     number: int | None = None
     ink_shares: Floats | None = None
     burn_width: float | None = None
+    elements: tuple[Element, ...] = ()
 
     def __len__(self) -> int:
         return len(self.paths)
@@ -44,7 +55,9 @@ class Layer:
         return self.label if self.number is None else f"{self.number} {self.label}"
 
     def take(self, shapes: Ints) -> Self:
-        return replace(self, paths=self.paths.take(shapes), paint=self.paint.take(shapes))
+        elements = tuple(self.elements[k] for k in shapes.tolist()) if self.elements else ()
+        paths, paint = self.paths.take(shapes), self.paint.take(shapes)
+        return replace(self, paths=paths, paint=paint, elements=elements)
 
     def moved(self, scale: tuple[float, float], shift: tuple[float, float] = (0, 0)) -> Self:
         """Scaled about the origin, and then shifted."""
@@ -53,6 +66,10 @@ class Layer:
             paths=self.paths.moved(scale, shift),
             paint=self.paint.moved(scale, shift),
             stroke_width=self.stroke_width and self.stroke_width * min(scale),
+            elements=tuple(
+                Element(depth, shape and shape.moved(scale, shift))
+                for depth, shape in self.elements
+            ),
         )
 
     def shifted(self, right: float, down: float) -> Self:

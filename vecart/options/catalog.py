@@ -5,7 +5,7 @@ help. The command line, the settings file and the docs are all read from there.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, TypedDict, get_args
 
 from vecart.base.progress import Progress
@@ -14,6 +14,7 @@ from vecart.options.pages import USUAL_MARGIN
 from vecart.options.value_types import (
     Choice,
     Color,
+    ColorChanges,
     Colors,
     Commands,
     Crop,
@@ -180,6 +181,18 @@ Gradients = Annotated[bool, Switch("Keep shading and translucency. On by default
 Layout = Annotated[
     Literal["stacked", "cutout"], Choice("Stacked colors show no seams; cutout ones never overlap.")
 ]
+TraceLayout = Annotated[
+    Literal["stacked", "cutout", "objects"],
+    Choice("A layer a color, with no seams or with no overlaps; or an element an object."),
+]
+Recolor = Annotated[
+    str | Sequence[str] | Mapping[str, str] | None,
+    ColorChanges("Change, merge or drop traced colors: red=navy,#fc0=none.", MOST_TRACED_COLORS),
+]
+LeastPiece = Annotated[
+    str | float | None,
+    Length("Least width of a piece or a hole. Unset: any, or the machine's.", 0, 1000),
+]
 Background = Annotated[
     Literal["keep", "clear", "clear-outside"],
     Choice("Leave out the background color: everywhere, or only around the subject."),
@@ -215,7 +228,8 @@ Score = Annotated[bool, Switch("Add the inverse halftone's PSNR to the report.")
 class PictureOptions(TypedDict, total=False):
     auto: Annotated[bool, Switch("Choose tones and cells to suit the picture. Options win."), False]
     crop: Annotated[
-        str | Sequence[float] | None, Crop("A centered ratio, or left,top,width,height in percent.")
+        str | Sequence[float] | None,
+        Crop("A centered ratio; left,top,width,height in percent; or art, as in art,1:1."),
     ]
     rotate: Annotated[float, Number("Degrees clockwise. A slant is cropped away.", -360, 360), 0]
     mirror: Annotated[bool, Switch("Swap left and right, as for a transfer."), False]
@@ -256,6 +270,9 @@ class SizeOptions(TypedDict, total=False):
 class PrintOptions(TypedDict, total=False):
     bleed: Annotated[str | float, Length("Run the art on past the page's edge.", 0, 100), "0mm"]
     crop_marks: Annotated[bool, Switch("Add crop and registration marks."), False]
+    contour: Annotated[
+        str | float | None, Length("Add a sticker's cut line this far around the art.", 0.1, 1000)
+    ]
     plates: Annotated[bool, Switch("Also write a black file for each ink: OUT-1-INK.pdf."), False]
     trap: Annotated[
         str | float, Length("How far a flat color's plate runs under darker ones.", 0, 5), "0.1mm"

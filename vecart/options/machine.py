@@ -67,6 +67,11 @@ class Machine(NamedTuple):
         """Whether a cutter's own program gets the art as it is, and cuts every shape of it."""
         return self.target == "print" and self.device.dialect == "svg"
 
+    def choose_least_piece(self, asked: float | None) -> float:
+        """The option `min_piece` of flat colors, or else the profile's. A pen can draw any."""
+        usual = self.device.min_piece if self.target != "plotter" else None
+        return (usual or 0.0) if asked is None else asked
+
     @property
     def bytes_per_shape(self) -> int:
         """The memory that a cell or a dot takes, at the peak of a job."""

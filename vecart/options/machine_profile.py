@@ -40,6 +40,7 @@ class Device(NamedTuple):
     units_per_mm: float = 40.0
     pen_count: int | None = None
     most_paths: int | None = None
+    min_piece: float | None = None
     arcs: bool = False
     travel_feed: float = 5000.0
     acceleration: float = 500.0
@@ -85,6 +86,7 @@ _DEVICE_TYPES: dict[str, ValueType] = {
     "units_per_mm": Number("", 1, 1000),
     "pen_count": Whole("", 1, 32),
     "most_paths": Whole("", 1, 10**9),
+    "min_piece": Length("", 0, 1000),
     "arcs": Switch(""),
     "travel_feed": _RATE,
     "acceleration": _RATE,

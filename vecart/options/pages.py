@@ -20,6 +20,8 @@ PAGES = {
 # Millimeters. Chosen: the art fits A4 and letter, and desk printers reach within the margin.
 _DEFAULT_LONG_SIDE = 200.0
 USUAL_MARGIN = 10
+# Millimeters between a contour and the edge of its page. Chosen: a cutter refuses what lies beyond.
+_CONTOUR_ROOM = 1.0
 
 
 class Layout(NamedTuple):
@@ -37,10 +39,11 @@ def lay_out(aspect: float, settings: Mapping[str, Any]) -> Layout:
     """The layout of a picture that is `aspect` times as wide as it is high."""
     width, height, margin = (settings.get(name) for name in ("width", "height", "margin"))
     asked = [side for side in (width, height and height * aspect) if side]
-    page_name = settings.get("page")
+    page_name, contour = settings.get("page"), settings.get("contour")
+    least = contour + _CONTOUR_ROOM if contour and settings.get("for_") != "plotter" else 0.0
     if not page_name:
         width = min(asked, default=_DEFAULT_LONG_SIDE * min(aspect, 1))
-        margin, height = margin or 0.0, width / aspect
+        margin, height = max(margin or 0.0, least), width / aspect
         return Layout(width + 2 * margin, height + 2 * margin, margin, margin, width, height)
 
     page_width, page_height, turns = parse_sheet(page_name)
@@ -49,6 +52,7 @@ def lay_out(aspect: float, settings: Mapping[str, Any]) -> Layout:
     short_side = min(page_width, page_height)
     if margin is None:
         margin = 0.0 if asked else min(USUAL_MARGIN, short_side / 10)
+    margin = max(margin, least)
     if 2 * margin >= short_side:
         raise OptionError(
             f"Margins of {margin:g} mm leave no room on a {page_width:g} x {page_height:g} mm "

@@ -153,6 +153,8 @@ def _rules_of_style(style: str, values: _Values) -> _Rules:
         is_cut = not is_for_print or Machine.of(values).is_knife
         if values["layout"] == "cutout" or values["plates"] or is_cut:
             yield "gradients", " on cutouts, plates or a machine, which are flat. Leave it out."
+        if values["layout"] == "objects" and (values["plates"] or values["for_"] == "laser"):
+            yield "layout", " as objects on plates or a laser, which go by color. Leave it out."
 
 
 def _rules_of_halftone(values: _Values) -> _Rules:
@@ -182,6 +184,8 @@ def _rules_of_target(style: str, values: _Values) -> _Rules:
     if target != "plotter":
         names = " ".join(catalog.PlotterOptions.__annotations__)
         yield names, f" without a plotter. {verb} --for plotter."
+    else:
+        yield "contour", " on a plotter, which cuts nothing. Use --for print or --for laser."
     if target == "print":
         yield "feed passes", " without a machine. Add --for plotter or --for laser."
     else:

@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import ClassVar
@@ -16,7 +17,7 @@ from vecart.options.machine_commands import read_commands
 from vecart.options.pages import parse_sheet
 
 Value = bool | int | float | str
-ORIGINAL = "original"
+ORIGINAL, ART = "original", "art"
 
 # A ratio of sides, and a percentage of a side. Chosen: anything thinner is a slip.
 _LONGEST_RATIO, _LEAST_CROP = 100, 0.1
@@ -197,6 +198,32 @@ class Inks(Colors):
         return printable(name), color
 
 
+class ColorChanges(Colors):
+    """Canonically, FROM=TO joined by commas, in hex colors or with `none` for TO."""
+
+    metavar = "FROM=TO,..."
+
+    def parse(self, value: object) -> str:
+        if isinstance(value, Mapping):
+            value = [f"{_text(old)}={_text(new)}" for old, new in value.items()]
+        # A comma within brackets is part of a color.
+        entries = (
+            re.split(r"[,;](?![^(]*\))", value) if isinstance(value, str) else self._names(value)
+        )
+        changes = {}
+        for entry in entries:
+            old, has_sign, new = entry.partition("=")
+            if not has_sign:
+                raise ValueError(f"{entry!r} is not FROM=TO; write it like red=navy,#fc0=none")
+            is_dropped = normalize_text(new) == "none"
+            changes[hex_color(*parse_color(old))] = (
+                "none" if is_dropped else hex_color(*parse_color(new))
+            )
+        if len(changes) < len(entries):
+            raise ValueError("a color is changed twice; name each once")
+        return ",".join(map("=".join, changes.items()))
+
+
 class File(ValueType):
     """Canonically, an absolute path."""
 
@@ -273,11 +300,16 @@ def _text(value: object) -> str:
 
 
 class Crop(ValueType):
-    """A ratio such as `4:3`, or four percentages."""
+    """A ratio such as `4:3`, four percentages, or `art` with any ratio after a comma."""
 
-    metavar = "W:H|L,T,W,H"
+    metavar = "W:H|L,T,W,H|art"
 
     def parse(self, value: object) -> str:
+        word, comma, ratio = str(value).partition(",")
+        if normalize_text(word) == ART:
+            if comma and not re.fullmatch("[^a-z]*:[^a-z]*", ratio):
+                raise ValueError(f"{value!r} has no ratio after its comma; write it like art,4:5")
+            return f"{ART},{self.parse(ratio)}" if comma else ART
         if isinstance(value, str) and ":" in value:
             sides = [parse_number(side) for side in value.split(":")]
             if len(sides) != 2 or min(sides) <= 0 or max(sides) > _LONGEST_RATIO * min(sides):
@@ -285,7 +317,7 @@ class Crop(ValueType):
                     f"{value!r} is not a ratio like 4:3, of at most {_LONGEST_RATIO}:1"
                 )
             return ":".join(f"{side:g}" for side in sides)
-        left, top, width, height = box = _percentages(value, 4, "1:1 or 10,5,60,80")
+        left, top, width, height = box = _percentages(value, 4, "1:1, 10,5,60,80 or art")
         if min(width, height) < _LEAST_CROP or max(left + width, top + height) > 100 + 1e-6:
             raise ValueError(
                 f"{value!r} is not a box in the picture; give left, top, width, height in percent"

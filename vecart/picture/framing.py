@@ -1,4 +1,4 @@
-"""Crop, turn, mirror and mask a picture, in that order."""
+"""Crop, turn, mirror and mask a picture, in that order. A crop to the art follows the turn."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -11,6 +11,7 @@ from PIL import Image
 
 from vecart.base.arrays import Bytes
 from vecart.errors import OptionError
+from vecart.options.value_types import ART
 from vecart.picture.reading import Picture, read_picture
 from vecart.raster.resampling import resize
 
@@ -22,6 +23,9 @@ _LEAST_MASKED_SIDE = 400
 _SPRITE_SIDE = 48
 # Pixels. Chosen: as many as the cell styles read.
 _MASK_PIXELS = 2_000_000
+# Levels of 255. Chosen: above a scanner's noise and JPEG's ringing.
+_LIKE_GROUND = 32
+NO_ART_TO_CROP = "crop found no art on a plain background, and kept the whole picture. Give a box."
 
 
 class Framing(NamedTuple):
@@ -37,16 +41,26 @@ class Framing(NamedTuple):
         return cls(**{name: settings[name] for name in cls._fields if name in settings})
 
     @property
+    def finds_art(self) -> bool:
+        return bool(self.crop and self.crop.startswith(ART))
+
+    @property
+    def ratio(self) -> float | None:
+        """The width over the height that the crop asks for, if it does."""
+        across, colon, down = (self.crop or "").removeprefix(f"{ART},").partition(":")
+        return float(across) / float(down) if colon else None
+
+    @property
     def kept_share(self) -> float:
         """About how much of the picture is left, and so how much more of it to read."""
-        if self.crop and "," in self.crop:
+        if self.crop and "," in self.crop and not self.finds_art:
             _, _, width, height = map(float, self.crop.split(","))
             return width * height / 100**2
         return _USUAL_SHARE if self.crop or self.mask else 1.0
 
 
 def frame_picture(picture: Picture, framing: Framing, keeps_pixels: bool = False) -> Picture:
-    if framing.crop:
+    if framing.crop and not framing.finds_art:
         picture = _crop(picture, framing.crop)
     turns = round(framing.rotate / 90)
     if turns % 4:
@@ -55,6 +69,8 @@ def frame_picture(picture: Picture, framing: Framing, keeps_pixels: bool = False
         picture = replace(picture, size=(picture.size[1], picture.size[0]))
     if slant := framing.rotate - 90 * turns:
         picture = _straighten(picture, slant)
+    if framing.finds_art:
+        picture = _crop_to_art(picture, framing.ratio)
     if framing.mirror:
         picture = _with_planes(picture, np.fliplr)
     return _apply_mask(picture, framing.mask, keeps_pixels) if framing.mask else picture
@@ -86,6 +102,35 @@ def _crop(picture: Picture, crop: str) -> Picture:
     cropped = _with_planes(picture, lambda plane: plane[rows, columns])
     size = picture.size and (width * picture.size[0], height * picture.size[1])
     return replace(cropped, aspect=ratio or cropped.aspect, size=size)
+
+
+def _crop_to_art(picture: Picture, ratio: float | None) -> Picture:
+    """To what differs from the frame's color, which also fills any room that the ratio adds."""
+    planes = picture.color if picture.alpha is None else np.dstack([picture.color, picture.alpha])
+    frame = np.concatenate([planes[0], planes[-1], planes[:, 0], planes[:, -1]])
+    ground = np.median(frame, 0).astype(np.int16)
+    is_art = np.abs(planes - ground).max(2) > _LIKE_GROUND
+    if not is_art.any() or np.mean(np.abs(frame - ground).max(1) > _LIKE_GROUND) > 0.5:
+        picture = replace(picture, notes=(*picture.notes, NO_ART_TO_CROP))
+        return _crop(picture, f"{ratio}:1") if ratio else picture
+    rows, columns = (np.flatnonzero(is_art.any(axis)) for axis in (1, 0))
+    art = planes[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    height, width, _ = art.shape
+    tall, wide = (
+        (max(height, round(width / ratio)), max(width, round(height * ratio)))
+        if ratio
+        else (height, width)
+    )
+    page = np.empty((tall, wide, len(ground)), np.uint8)
+    page[:] = ground
+    page[(tall - height) // 2 :, (wide - width) // 2 :][:height, :width] = art
+    color = np.ascontiguousarray(page[..., : picture.color.shape[2]])
+    alpha = None if picture.alpha is None else page[..., -1].copy()
+    size = picture.size and (
+        picture.size[0] * wide / picture.width,
+        picture.size[1] * tall / picture.height,
+    )
+    return replace(picture, color=color, alpha=alpha, aspect=ratio or wide / tall, size=size)
 
 
 def _straighten(picture: Picture, degrees: float) -> Picture:

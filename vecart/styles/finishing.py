@@ -8,6 +8,7 @@ from typing import Any
 from vecart.model.document import Document
 from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.press.bleed import add_bleed
+from vecart.output.press.contour import add_contour
 from vecart.output.press.marks import add_crop_marks
 from vecart.output.press.plates import check_separable
 from vecart.output.press.underbase import add_underbase
@@ -29,6 +30,8 @@ def run_job(
         # It would cut the shapes that only hide seams on a screen.
         kept = tuple(layer for layer in document.layers if layer.role != "backing")
         document = replace(document, layers=kept)
+    if "contour" in settings and request.target != "plotter":
+        document = add_contour(document, settings["contour"])
     if request.target != "print":
         module, function = _PLANNERS[request.target]
         plan = getattr(import_module(f"vecart.output.{module}"), function)

@@ -1,15 +1,67 @@
 """What `trace` and `poster` end with: from their artwork to a document."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from vecart.base.arrays import Floats
 from vecart.base.colors import hex_color
-from vecart.methods.outlines.color_layers import Artwork, color_layers, find_background_label
+from vecart.methods.objects.layers import lay_out_artwork
+from vecart.methods.outlines.artwork import Artwork, find_background_label
+from vecart.methods.outlines.least_pieces import absorb_small_pieces, fill_small_holes
+from vecart.methods.outlines.trimming import measure_drawn_box, trim_layers
 from vecart.model.document import Document
+from vecart.model.paint import Paint
+from vecart.picture.framing import NO_ART_TO_CROP
 from vecart.styles.job import Job
 
+_CONTOUR_OF_BACKGROUND = (
+    "The contour runs around the background. To cut around the art alone, add --background "
+    "clear-outside."
+)
 
-def flat_document(job: Job, art: Artwork, layout: str, background: str, is_paper: bool) -> Document:
+
+def flat_document(
+    job: Job, art: Artwork, layout: str, background: str, is_paper: bool, min_piece: float | None
+) -> Document:
     """With `is_paper`, the background is the sheet itself, and no layer of the art."""
     layout, kind = job.flat_layout(layout)
+    box, least = _frame_art(job, art), job.machine.choose_least_piece(min_piece)
+    if least:
+        art = absorb_small_pieces(art, least * (box[2] - box[0]) / job.layout.width)
+        box = _frame_art(job, art)
+    notes = [
+        *art.notes,
+        *[NO_ART_TO_CROP] * (job.trims_art and measure_drawn_box(art, None) is None),
+    ]
+
     *color, alpha = art.palette[find_background_label(art)].tolist()
     paper = hex_color(*color) if is_paper and alpha and background == "keep" else None
-    layers = color_layers(art, layout, "clear" if paper else background)
-    return job.document(layers, kind, paper=paper, size=art.size, clear=background != "keep")
+    if job.has_contour and alpha and background == "keep" and not paper:
+        # A white background gives way to the white border.
+        if Paint.solid(hex_color(*color)).is_white:
+            background = "clear-outside"
+        elif art.flat:
+            notes.append(_CONTOUR_OF_BACKGROUND)
+    layers = lay_out_artwork(art, layout, "clear" if paper else background)
+    if least:
+        layers = [fill_small_holes(x, least * (box[2] - box[0]) / job.layout.width) for x in layers]
+    if job.trims_art:
+        layers = trim_layers(layers, box, art.size)
+    is_dropped = job.picture.alpha is None and not art.palette[art.labels, 3].all()
+    is_clear = background != "keep" or is_dropped
+    document = job.document(
+        layers, kind, paper=paper, size=complex(*box[2:] - box[:2]), clear=is_clear
+    )
+    return replace(document, notes=(*document.notes, *notes))
+
+
+def _frame_art(job: Job, art: Artwork) -> Floats:
+    """The part of the artwork that goes on the page. A job that trims it is laid out for that."""
+    whole = np.array([0, 0, art.size.real, art.size.imag])
+    if not job.trims_art:
+        return whole
+    box = measure_drawn_box(art, job.framing.ratio)
+    box = whole if box is None else box
+    job.place((box[2] - box[0]) / (box[3] - box[1]))
+    return box

@@ -25,6 +25,7 @@ from vecart.options.pages import Layout, lay_out
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
+from vecart.picture.framing import Framing
 from vecart.picture.reading import Source
 from vecart.picture.subject import emphasize_place, emphasize_subject
 from vecart.styles.mask_outline import outline_mask
@@ -72,19 +73,27 @@ class Job:
         report_progress("reading")
         self.is_auto = bool(request.settings.get("auto"))
         self._settings, self._export = request.settings, Export.of(request.settings)
-        self._style = request.style
-        self.picture = prepare_picture(
-            request.source, look or Look(), self._settings, enough_pixels
-        )
-        self.layout = lay_out(self.picture.aspect, request.settings)
-        self._frame = Box(*self.layout[2:])
-        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
-        self.machine = request.machine
-        width, height = self.layout.page_width, self.layout.page_height
+        self._style, self._request, look = request.style, request, look or Look()
+        self.framing, self.machine = Framing.of(self._settings), request.machine
+        # A mask is placed on the cropped picture, and so cannot wait.
+        self.trims_art = look.trims_art and self.framing.finds_art and not self.framing.mask
+        self.has_contour = "contour" in self._settings and request.target != "plotter"
+        look = look._replace(trims_art=self.trims_art)
+        self.picture = prepare_picture(request.source, look, self._settings, enough_pixels)
         if request.format:
             check_format(request.format, self._export, request.target != "print")
             check_dialect(self.machine, request.format)
-            check_page_size(request.format, self._export, width, height)
+        if not self.trims_art:
+            self.place(self.picture.aspect)
+
+    def place(self, aspect: float) -> None:
+        """Lay out the page for art that is `aspect` times as wide as it is high."""
+        self.layout = lay_out(aspect, self._settings)
+        self._frame = Box(*self.layout[2:])
+        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
+        width, height = self.layout.page_width, self.layout.page_height
+        if self._request.format:
+            check_page_size(self._request.format, self._export, width, height)
         place_on_bed(self.machine, width, height, self.layout[2:])
 
     def in_pixels(self, millimeters: float) -> float:
@@ -162,11 +171,12 @@ class Job:
     def allows_gradients(self, layout: str) -> bool:
         """A knife, a pen and a plate each lay one solid color."""
         is_solid = self._export.plates or self._settings["underbase"] or self.machine.is_knife
-        return self.flat_layout(layout)[0] == "stacked" and not is_solid
+        return self.flat_layout(layout)[0] != "cutout" and not is_solid
 
     def flat_layout(self, layout: str) -> tuple[str, ArtKind]:
         """How to lay out flat colors, and what they then are. A machine would run hidden parts."""
         kind: ArtKind = "pieces" if layout == "cutout" else "stencil"
+        layout = "stacked" if layout == "objects" and self._export.plates else layout
         return layout if self.machine.target == "print" else "cutout", kind
 
     def snap_to_grid(self, dpi: float) -> tuple[int, int]:

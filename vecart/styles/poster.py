@@ -52,6 +52,7 @@ def draw(
     auto_exposure: bool,
     layout: str,
     background: str,
+    min_piece: float | None,
     gamma: float,
     contrast: float,
     invert: bool,
@@ -91,7 +92,9 @@ def draw(
     is_paper = bool(named or paper or request.settings["stock"])
     # With inks, the paper shows wherever its tone lies, and not only around the subject.
     background = "clear" if named and background != "keep" else background
-    document = flat_document(job, art._replace(paper=sheet), layout, background, is_paper)
+    document = flat_document(
+        job, art._replace(paper=sheet), layout, background, is_paper, min_piece
+    )
     by_color = {ink.color: ink for ink in named if ink}
     layers = [
         replace(layer, label=ink.name, paint=Paint.of_ink(ink))

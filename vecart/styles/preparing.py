@@ -22,6 +22,7 @@ class Look(NamedTuple):
     picture alone. A style that `is_solid` draws in solid colors, and so cannot show a haze. One
     that `is_pierced` stands for tone with holes on a laser. `in_levels` is for a gray poster.
     One that `keeps_pixels` reads edges from their anti-aliasing, and must not have them enlarged.
+    One that `trims_art` crops to the art itself, once it has drawn it.
     """
 
     crispness: float | None = 1.0
@@ -29,6 +30,7 @@ class Look(NamedTuple):
     is_pierced: bool = False
     in_levels: bool = False
     keeps_pixels: bool = False
+    trims_art: bool = False
 
 
 def find_original_width(source: Source, settings: Mapping[str, Any]) -> tuple[Source, float]:
@@ -47,6 +49,7 @@ def prepare_picture(
     source: Source, look: Look, settings: Mapping[str, Any], enough_pixels: int
 ) -> Picture:
     framing = Framing.of(settings)
+    framing = framing._replace(crop=None) if look.trims_art else framing
     pixels = min(round(enough_pixels / framing.kept_share), max(enough_pixels, _MOST_PIXELS))
     picture = frame_picture(read_picture(source, pixels), framing, look.keeps_pixels)
     if look.is_solid:

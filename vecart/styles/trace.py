@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from vecart.base.arrays import Pixels
+from vecart.methods.outlines import recoloring
 from vecart.methods.tracing.centerlines.drawn_strokes import find_strokes
 from vecart.methods.tracing.channels import planes_of
 from vecart.methods.tracing.diagnosis import Diagnosis
@@ -32,28 +33,34 @@ def draw(
     flatten: str,
     layout: str,
     background: str,
+    recolor: str | None,
+    min_piece: float | None,
 ) -> Document:
     # The picture is retouched only once it is known to be a photograph.
-    job = Job(request, TRACING_INPUT_PIXELS, Look(crispness=None, keeps_pixels=True))
+    job = Job(
+        request, TRACING_INPUT_PIXELS, Look(crispness=None, keeps_pixels=True, trims_art=True)
+    )
     gradients = gradients and not (colors or palette) and job.allows_gradients(layout)
     seed, effort = request.seed, request.effort
     how = Tracing(kind, colors, palette, flatten, tolerance, seed, effort, gradients, strokes)
-    how = how._replace(is_masked=job.picture.is_only_masked)
+    how = how._replace(
+        is_masked=job.picture.is_only_masked,
+        is_recolored=bool(recolor),
+        drops_ground=background != "keep",
+    )
     planes = partial(planes_of, in_color=bool(palette))
 
     def retouch() -> Pixels:
         return planes(retouch_picture(job.picture, in_gray=False, crispness=_CRISPNESS))
 
-    diagnosis = Diagnosis(planes(job.picture), how.is_masked, effort)
+    diagnosis = Diagnosis(planes(job.picture), how.is_masked, effort, how.drops_ground)
     candidates = list_candidates(diagnosis, how, retouch if job.is_auto else None)
     is_stock = request.settings["stock"]
     kind, art = choose_trace(candidates, how, background == "keep" and not is_stock)
     if strokes:
         for_machine, bleeds = request.target != "print", bool(request.settings["bleed"])
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
-    document = flat_document(job, art, layout, background, is_stock)
-    return replace(
-        document,
-        report={"kind": kind, "diagnosis": diagnosis.report()},
-        notes=(*document.notes, *art.notes),
-    )
+    if recolor:
+        art = recoloring.recolor(art, recolor)
+    document = flat_document(job, art, layout, background, is_stock, min_piece)
+    return replace(document, report={"kind": kind, "diagnosis": diagnosis.report()})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork, find_background_label
+from vecart.methods.outlines.artwork import Artwork, find_background_label
 from vecart.methods.tracing.recipes import Candidate
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.styles.trace_error import COARSE_SIDE, FINE_SIDE, TraceError, measure_trace_error
@@ -73,21 +73,25 @@ def choose_trace(
     doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (least, _FAR))
     if best.error.worst <= doubtful:
         return best.kind, best.art
-    # A photo, or a painted reading, has no lines to find and no one color that is its background.
+    # A painted reading has no lines to find, and a photo has no one color for a background either.
     is_picture = keeps_background and not how.strokes
     if best.kind == "ink":
-        is_in_doubt = best.error.worst > far and _may_be_art(best, is_picture and how.gradients)
+        is_in_doubt = best.error.worst > far and _may_be_art(
+            best, how.gradients and not how.strokes
+        )
         if is_in_doubt and (other := next(candidates, None)):
             rival = _judge(other, COARSE_SIDE)
             if rival.error.worst < doubtful and rival.nodes < _MOST_NODES_OVER_INK * best.nodes:
                 best = rival
+        if best.kind == "ink" and _is_on_color(best.art) and not keeps_background:
+            return best.kind, best.art._replace(paper=None)
         return best.kind, best.art
 
     # Small print is rendered too dark at first, so only a closer look decides.
     best = _judge(first, FINE_SIDE)
     # Painted squares are put on a regular grid, and so are meant to move a little.
     far = _RUINED if best.kind == "pixels" else far
-    limit = doubtful if is_picture and may_compete else far
+    limit = doubtful if may_compete and not how.strokes else far
     while best.error.worst > limit and (other := next(candidates, None)):
         if other.picture is None or (other.kind == "photo" and not is_picture):
             break
@@ -103,9 +107,12 @@ def _may_be_art(ink: _Judged, is_picture: bool) -> bool:
 
     But this paper may have been even already, or be only the pale parts of art on a colored ground.
     """
-    ground = ink.art.palette[find_background_label(ink.art._replace(paper=None)), :3]
-    is_on_color = np.ptp(ground) > _COLORED and (ground != ink.art.palette[0, :3]).any()
-    return ink.error.median < 2 * _UNSEEN or (is_picture and bool(is_on_color))
+    return ink.error.median < 2 * _UNSEEN or (is_picture and _is_on_color(ink.art))
+
+
+def _is_on_color(ink: Artwork) -> bool:
+    ground = ink.palette[find_background_label(ink._replace(paper=None)), :3]
+    return bool(np.ptp(ground) > _COLORED and (ground != ink.palette[0, :3]).any())
 
 
 def _judge(candidate: Candidate, side: int) -> _Judged:

@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Pixels
-from vecart.methods.outlines.color_layers import Artwork, color_layers
+from vecart.methods.outlines.artwork import Artwork
+from vecart.methods.outlines.color_layers import color_layers
 from vecart.methods.tracing.channels import show_on_white
 from vecart.model.document import Box, Document, Page
 from vecart.output.writers.resvg import render_pixels

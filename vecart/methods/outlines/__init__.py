@@ -9,8 +9,10 @@ region_outlines runs the stages:
 4. planar_map: link the borders into each region's rings.
 5. untangling: repair the pieces that cross (clashes), so that the map is planar as drawn.
 
+Ruled art also gets a draft from square_corners, and ends with alignment.
 For an aliased picture, staircases takes the place of coverage_matching. color_layers, stacking and
-hidden_paths then turn the map into layers.
+hidden_paths then turn the map into layers. recoloring, least_pieces and trimming edit a finished
+artwork.
 
 Points are x + iy in pixels, with y down.
 A border heading along h has its outer side toward -i h.

@@ -39,9 +39,7 @@ def segment_chains(chains: Chains, trust: Floats, leeway: Leeway) -> tuple[Curve
 
     ends = np.flatnonzero(chosen.origins >= 0)
     spans = np.column_stack([chosen.origins[ends], ends])
-    kinds, controls = _place_controls(
-        chains.points[spans], chosen.kinds[ends], chosen.handles[ends]
-    )
+    kinds, controls = place_controls(chains.points[spans], chosen.kinds[ends], chosen.handles[ends])
     names = _name_controls(chains, spans, kinds)
     _, first_use, pieces = np.unique(names, return_index=True, return_inverse=True)
     offsets = np.searchsorted(ends, chains.offsets)
@@ -85,7 +83,7 @@ def _halve_circles(chains: Chains, chosen: ChosenPieces) -> None:
             chosen.handles[end] = points[(start + end) // 2]
 
 
-def _place_controls(nodes: Points, kinds: Ints, handles: Points) -> tuple[Ints, Points]:
+def place_controls(nodes: Points, kinds: Ints, handles: Points) -> tuple[Ints, Points]:
     """Each piece's kind and four points, as in Curves, from (pieces, 2) nodes and handles.
 
     An arc's handle moves to its middle. An arc whose handle is one of its nodes becomes a line.

@@ -8,12 +8,14 @@ import numpy as np
 from vecart.base.arrays import Floats, Ints, Points, offsets_of, owners_of, take_runs
 from vecart.base.kernels import kernel
 from vecart.base.progress import report_progress
+from vecart.methods.outlines.alignment import align_lines
 from vecart.methods.outlines.chain_segmentation import segment_chains, trust_points
 from vecart.methods.outlines.chains import Chains, Gauge
 from vecart.methods.outlines.curve_refinement import refine_curves
-from vecart.methods.outlines.curve_rules import find_rules
+from vecart.methods.outlines.curve_rules import find_rules, find_squared_lines
 from vecart.methods.outlines.curves import Curves, Samples
 from vecart.methods.outlines.optimal_segmentation import PRICES, REACH, Leeway
+from vecart.methods.outlines.square_corners import square_corners
 
 # Curves, and the spans of the chains that their pieces stand for, as `segment_chains` gives them.
 _Draft = tuple[Curves, Ints]
@@ -39,6 +41,14 @@ _MOST_POINTS_FOR_DRAFTS = 10_000
 # Chosen: a plain, a fine and an angular reading. At 3, two lines are cheaper than a short curve.
 # The angular one is loose, so that it runs into a corner that the chain has blunted.
 _READINGS = (1.0, 0.0), (0.5, 0.0), (1.6, 3.0)
+# The same, for the reading with square corners; and the most points for which that is tried.
+_SQUARE_READING, _MOST_POINTS_FOR_SQUARING = (0.6, 0.0), 60_000
+# No unit. Chosen: its squared points count this much, so that no curve cuts their corners again.
+_SQUARE_TRUST = 6.0
+# Line prices. Tuned on small type: a level or plumb line takes one number, and often shares it.
+_SQUARED_PRICE = 0.5
+# Line prices. Tuned likewise, and against the trace benchmark: of a number that aligning saves.
+_ALIGNING_PRICE = 0.3
 # No unit. Chosen: scales prices in the contest of drafts. Less lets the finer draft win more often.
 _CONTEST_PRICE = 0.3
 # No unit. Chosen: noise widens the contest's tolerance, so that no draft wins by following it.
@@ -46,50 +56,62 @@ _CONTEST_TOLERANCE_PER_NOISE = 2
 
 
 def fit_curves(
-    chains: Chains, tolerance: float | Floats, noise: Floats, gauge: Gauge | None = None
+    chains: Chains,
+    tolerance: float | Floats,
+    noise: Floats,
+    gauge: Gauge | None = None,
+    is_ruled: bool = False,
 ) -> tuple[Curves, Floats]:
     """Curves that follow the chains to about `tolerance` pixels, and the picture, given a gauge.
 
     `noise`, (chains,), is how many pixels each chain is expected to wobble about its true course.
+    Art that `is_ruled` was not drawn by hand, so what is nearly square or aligned becomes so.
     Also returns how far along its chain each piece starts and ends, (pieces, 2), as shares of the
     chain's steps. A loop may start anywhere, and then counts on past 1.
     """
     report_progress("fitting curves")
     chains, shifts = _start_loops_at_corners(chains)
-    curves, spans = _fit_best_draft(chains, tolerance, noise, gauge)
+    curves, spans = _fit_best_draft(chains, tolerance, noise, gauge, is_ruled)
     chain = owners_of(curves.offsets)[:, None]
     first, last = chains.ends.T
     return curves, (spans - first[chain] + shifts[chain]) / (last - first)[chain]
 
 
 def _fit_best_draft(
-    chains: Chains, tolerance: float | Floats, noise: Floats, gauge: Gauge | None
+    chains: Chains, tolerance: float | Floats, noise: Floats, gauge: Gauge | None, is_ruled: bool
 ) -> _Draft:
     tolerances = np.hypot(tolerance, _TOLERANCE_PER_NOISE * noise)
     slacks = np.hypot(_SLACK_PER_TOLERANCE * tolerance, noise)
+    trust = trust_points(chains)
     if gauge is None:
-        return _draft_curves(chains, Leeway(tolerances, slacks, 0.0), None, _ROUNDS)
-    if len(chains.points) > _MOST_POINTS_FOR_DRAFTS:
-        return _draft_curves(chains, Leeway(tolerances, slacks, 0.0), gauge, _PICTURE_ROUNDS)
-
+        return _draft_curves(chains, trust, Leeway(tolerances, slacks, 0.0), None)
     # The chains blur small detail, so the picture decides between several readings of each border.
+    is_small = len(chains.points) <= _MOST_POINTS_FOR_DRAFTS
+    readings = [(chains, trust, *each) for each in _READINGS[: len(_READINGS) if is_small else 1]]
+    if is_ruled and len(chains.points) <= _MOST_POINTS_FOR_SQUARING:
+        squared = square_corners(chains)
+        firm = np.where(squared.points == chains.points, trust, _SQUARE_TRUST)
+        readings.append((squared, firm, *_SQUARE_READING))
     drafts = [
-        _draft_curves(
-            chains, Leeway(factor * tolerances, factor * slacks, price), gauge, _PICTURE_ROUNDS
-        )
-        for factor, price in _READINGS
+        _draft_curves(own, weights, Leeway(factor * tolerances, factor * slacks, price), gauge)
+        for own, weights, factor, price in readings
     ]
     contest_tolerances = tolerances + _CONTEST_TOLERANCE_PER_NOISE * noise
-    best = np.argmin(
-        [_score_borders(curves, gauge, contest_tolerances) for curves, _ in drafts], axis=0
-    )
-    curves, taken = _merge_drafts([curves for curves, _ in drafts], best, chains.nodes.max() + 1)
-    spans = np.vstack([spans for _, spans in drafts])[taken]
-    aim = partial(_aim_at_picture, gauge, curves)
-    rules = find_rules(curves, tolerances, chains.held)
-    return refine_curves(
-        curves, aim, rules, chains, _PICTURE_ROUNDS, _PICTURE_SPACING, _LEASH
-    ), spans
+    curves, spans = drafts[0]
+    if len(drafts) > 1:
+        best = np.argmin([_score_borders(x, gauge, contest_tolerances) for x, _ in drafts], axis=0)
+        curves, taken = _merge_drafts([x for x, _ in drafts], best, chains.nodes.max() + 1)
+        spans = np.vstack([spans for _, spans in drafts])[taken]
+        aim, rules = (
+            partial(_aim_at_picture, gauge, curves),
+            find_rules(curves, tolerances, chains.held),
+        )
+        rounds = _PICTURE_ROUNDS if is_small else 1
+        curves = refine_curves(curves, aim, rules, chains, rounds, _PICTURE_SPACING, _LEASH)
+    if is_ruled:
+        price = _ALIGNING_PRICE * REACH * float(np.median(contest_tolerances)) ** 2
+        curves = align_lines(curves, find_squared_lines(curves, tolerances), chains, price)
+    return curves, spans
 
 
 def _start_loops_at_corners(chains: Chains) -> tuple[Chains, Ints]:
@@ -103,9 +125,8 @@ def _start_loops_at_corners(chains: Chains) -> tuple[Chains, Ints]:
     return replace(chains, points=points), shifts
 
 
-def _draft_curves(chains: Chains, leeway: Leeway, gauge: Gauge | None, rounds: int) -> _Draft:
+def _draft_curves(chains: Chains, trust: Floats, leeway: Leeway, gauge: Gauge | None) -> _Draft:
     """Choose pieces, then refine them against the picture if there is a gauge, else the chains."""
-    trust = trust_points(chains)
     curves, spans = segment_chains(chains, trust, leeway)
 
     def aim_at_chains(samples: Samples) -> tuple[Floats, Floats]:
@@ -117,9 +138,11 @@ def _draft_curves(chains: Chains, leeway: Leeway, gauge: Gauge | None, rounds: i
     curves = refine_curves(curves, aim_at_chains, None, chains, 1, _CHAIN_SPACING)
     rules = find_rules(curves, leeway.tolerances, chains.held)
     if gauge is None:
-        return refine_curves(curves, aim_at_chains, rules, chains, rounds, _CHAIN_SPACING), spans
+        return refine_curves(curves, aim_at_chains, rules, chains, _ROUNDS, _CHAIN_SPACING), spans
     aim = partial(_aim_at_picture, gauge, curves)
-    return refine_curves(curves, aim, rules, chains, rounds, _PICTURE_SPACING, _LEASH), spans
+    return refine_curves(
+        curves, aim, rules, chains, _PICTURE_ROUNDS, _PICTURE_SPACING, _LEASH
+    ), spans
 
 
 def _aim_at_picture(gauge: Gauge, curves: Curves, samples: Samples) -> tuple[Floats, Floats]:
@@ -138,6 +161,7 @@ def _score_borders(curves: Curves, gauge: Gauge, tolerances: Floats) -> Floats:
     errors *= curves.lengths() / np.diff(samples.offsets)
     line_prices = _CONTEST_PRICE * REACH * tolerances[owners_of(curves.offsets)] ** 2
     prices = line_prices * np.array(PRICES)[curves.kinds]
+    prices[find_squared_lines(curves, tolerances / 4)] *= _SQUARED_PRICE
     return np.add.reduceat(errors + prices, curves.offsets[:-1])
 
 

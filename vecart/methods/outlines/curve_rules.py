@@ -1,4 +1,4 @@
-"""Rules that keep curves clean as they move: smooth joins, and lines that are level or plumb.
+"""Rules that keep curves clean as they move: smooth joins, and level, plumb or parallel lines.
 
 An end of a piece is numbered 2 piece for its start, and 2 piece + 1 for its finish.
 """
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Floats, Ints, Points, owners_of
+from vecart.base.clusters import gather_values
 from vecart.geometry.vectors import unit_vectors
 from vecart.methods.outlines.curves import ARC, LINE, Curves
 
@@ -24,6 +25,9 @@ _JOIN_SLACK = 50.0
 _FARTHEST_SWING = 2.5
 # No unit. Chosen: the share of that slack for two lines, which cannot bend to meet each other.
 _LINE_JOIN_SHARE = 0.1
+# Pixels. Chosen: a shorter line has no slope worth matching; and, in squared tolerances, half
+# of a line's price, which making two lines parallel may add in error.
+_SHORTEST_PARALLEL, _PARALLEL_PRICE = 5.0, 20.0
 # Pieces. Derived: borders follow the cracks of a square grid, so at most four meet.
 _MOST_AT_NODE = 4
 # Pixels. Chosen: a shorter chord has no usable direction.
@@ -33,7 +37,7 @@ _SHORTEST_CHORD = 1e-6
 class Rules(NamedTuple):
     """What refinement must keep true."""
 
-    joins: Ints  # (joins, 2) pairs of piece ends that continue each other
+    joins: Ints  # (joins, 2) pairs of piece ends that continue each other, or are parallel
     squared: Ints  # the pieces that are level or plumb lines
 
 
@@ -42,14 +46,34 @@ def find_rules(curves: Curves, tolerances: Floats, held: Ints) -> Rules:
 
     No join is made at the `held` nodes, where a piece could only obey by leaving its course.
     """
-    tolerances = tolerances[owners_of(curves.offsets)]
+    squared = find_squared_lines(curves, tolerances)
+    joins = _find_smooth_joins(curves, tolerances[owners_of(curves.offsets)])
+    is_held = np.isin(curves.pieces[:, [0, 3]].ravel()[joins[:, 0]], held)
+    joins = np.vstack([joins[~is_held], _find_parallels(curves, tolerances, squared)])
+    return Rules(joins, squared)
+
+
+def find_squared_lines(curves: Curves, tolerances: Floats) -> Ints:
     chords = curves.points[curves.pieces[:, 3]] - curves.points[curves.pieces[:, 0]]
     skews = np.minimum(np.abs(chords.real), np.abs(chords.imag))
-    allowed = np.minimum(_MOST_SKEW * tolerances, _MOST_TILT * np.abs(chords))
-    squared = np.flatnonzero((curves.kinds == LINE) & (skews < allowed))
-    joins = _find_smooth_joins(curves, tolerances)
-    is_held = np.isin(curves.pieces[:, [0, 3]].ravel()[joins[:, 0]], held)
-    return Rules(joins[~is_held], squared)
+    allowed = np.minimum(
+        _MOST_SKEW * tolerances[owners_of(curves.offsets)], _MOST_TILT * np.abs(chords)
+    )
+    return np.flatnonzero((curves.kinds == LINE) & (skews < allowed))
+
+
+def _find_parallels(curves: Curves, tolerances: Floats, squared: Ints) -> Ints:
+    """Each slanted line and the longest of those like it, as two ends that head apart."""
+    chords = curves.points[curves.pieces[:, 3]] - curves.points[curves.pieces[:, 0]]
+    is_long = (curves.kinds == LINE) & (np.abs(chords) > _SHORTEST_PARALLEL)
+    lines = np.setdiff1d(np.flatnonzero(is_long), squared)
+    lines = lines[np.argsort(-np.abs(chords[lines]), kind="stable")]
+    # Turning a line by t about its middle adds length^3 t^2 / 12 of squared error.
+    weights, price = np.abs(chords[lines]) ** 3 / 12, _PARALLEL_PRICE * np.median(tolerances) ** 2
+    clusters, _ = gather_values(np.angle(chords[lines]) % np.pi, weights, price, _MOST_TILT)
+    leaders = lines[np.unique(clusters, return_index=True)[1]][clusters]
+    is_along = (chords[lines] * chords[leaders].conj()).real > 0
+    return np.column_stack([2 * lines, 2 * leaders + is_along])[lines != leaders]
 
 
 def linearize_rules(curves: Curves, rules: Rules) -> tuple[Floats, Ints, Points]:

@@ -55,6 +55,7 @@ def map_of_coverage(
     jitter: float,
     finest: float = np.inf,
     true_contrasts: Pixels | None = None,
+    is_ruled: bool = False,
 ) -> PlanarMap:
     """From regions at 3x, with borders placed by the image's anti-aliasing.
 
@@ -90,7 +91,7 @@ def map_of_coverage(
         leeway = np.minimum(leeway, widths / _WOBBLES_PER_WIDTH)
         tolerances, wobble = np.hypot(tolerances, leeway), np.maximum(wobble, leeway)
     return _assemble_map(
-        regions, cracks, homes, fit_curves(chains, tolerances, wobble, gauge), tolerance
+        regions, cracks, homes, fit_curves(chains, tolerances, wobble, gauge, is_ruled), tolerance
     )
 
 

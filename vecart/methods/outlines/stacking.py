@@ -38,7 +38,7 @@ def stack_levels(
     is_covered = side_levels.reshape(-1, 2)[:, ::-1].ravel() > np.maximum(
         side_levels, translucent - 1
     )
-    samples = _sample_borders(plan.borders)
+    samples = sample_borders(plan.borders)
     # If every region is drawn, the bottom one can be the whole sheet.
     sheet = Paths.of_box(0, 0, size.real, size.imag)
     sheets = [sheet] if has_sheet and levels.min() == 0 else []
@@ -48,7 +48,7 @@ def stack_levels(
     counts = [0]
     for level in range(len(sheets), levels.max() + 1):
         is_cover = levels_and_outside > max(level, translucent - 1)
-        index, pushes = _place_underlaps(plan, samples, levels_and_outside == level, is_cover, size)
+        index, pushes = place_underlaps(plan, samples, levels_and_outside == level, is_cover, size)
         underlaps[index] = pushes
         rings = [plan.rings[region] for region in np.flatnonzero(levels == level).tolist()]
         holes = [hole for own in rings for hole in own[1:]]
@@ -65,7 +65,7 @@ def stack_levels(
     return sheets + [paths.take(np.arange(*ends)) for ends in pairwise(counts)]
 
 
-def _place_underlaps(
+def place_underlaps(
     plan: PlanarMap, samples: BorderSamples, is_own: Bools, is_cover: Bools, size: complex
 ) -> tuple[Ints, Points]:
     """The samples of the level's covered borders, and the push that takes each to the medial axis
@@ -101,7 +101,7 @@ def _find_open_holes(
     return is_open
 
 
-def _sample_borders(borders: Paths) -> BorderSamples:
+def sample_borders(borders: Paths) -> BorderSamples:
     """Each vertex of the flattened borders, and the middles of equal parts of each segment."""
     flat = borders.flattened(FLATNESS)
     corners = flat.points @ np.array([1, 1j])

@@ -12,7 +12,7 @@ from PIL import Image
 from vecart.base.arrays import Floats, Ints, Pixels
 from vecart.base.effort import Effort
 from vecart.base.progress import reported_steps
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.region_outlines import Crossing, crossing_between_centers, map_of_field
 from vecart.methods.posterize.anisotropic_thresholding import (
     PAPER_PIXELS,

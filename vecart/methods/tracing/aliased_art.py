@@ -8,7 +8,7 @@ import numpy as np
 
 from vecart.base.arrays import Bools, Bytes, Floats, Ints, Pixels
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.region_outlines import map_of_stairs
 from vecart.methods.tracing.cell_colors import MOST_COLORS, list_colors
 from vecart.methods.tracing.channels import choose_paints

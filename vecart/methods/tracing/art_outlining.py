@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Pixels
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.base.arrays import Bytes, Floats, Ints, Pixels
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.planar_map import PlanarMap
 from vecart.methods.outlines.region_outlines import map_of_coverage
 from vecart.methods.tracing.art_reading import Reading
@@ -15,6 +15,7 @@ from vecart.methods.tracing.hairlines import fade_hairlines
 from vecart.methods.tracing.regions.bands import cut_into_bands
 from vecart.methods.tracing.regions.blends import measure_bends
 from vecart.methods.tracing.regions.members import centers_of, sample_members
+from vecart.methods.tracing.regions.unmixing import Mix
 from vecart.methods.tracing.subpixel_labels import label_subpixels
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.model.paint import Paint
@@ -38,6 +39,8 @@ _RUNS_PER_STAIR_NODE, _STAIR_JITTER, _UNSTAIRED_SHARE = 9, 0.25, 0.25
 _MISFIT = 0.3
 # Color range. Chosen: a stand-in this far from all other colors has borders that are easily read.
 _STAND_IN_GAP = 0.25
+# Color range. Chosen by eye: a halo is within this of its ground, and a pale tint is not.
+_MOST_LIKE_GROUND = 0.09
 # Chosen: enough pixels of a gradient for its mean color.
 _MEAN_SAMPLES = 500
 
@@ -61,9 +64,7 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
         palette = palette._replace(colors=np.vstack([palette.colors, faded[1][len(colors) :]]))
         mix, colors = faded
         regions = find(None)
-    areas = np.bincount(mix.colors[..., 0].ravel(), minlength=len(colors)).astype(np.float64)
-    heirs, rgba = choose_paints(palette.colors, areas, how)
-    heirs = np.where(palette.is_flat & palette.is_flat[heirs], heirs, np.arange(len(heirs)))
+    heirs, rgba = _choose_colors(mix, palette, cleaned, how)
     if len(set(heirs)) < len(heirs):
         regions = find(heirs.astype(np.uint8)[regions.painted()])
 
@@ -74,7 +75,31 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
     for label in coats:
         rgba[label, 3] = 255 if palette.gradients[label].is_opaque else rgba[label, 3].clip(1, 254)
     size = complex(*cleaned.original.shape[:0:-1])
-    return Artwork(plan, regions.labels, rgba, size, flat=True, coats=coats)
+    precision = _choose_tolerance(cleaned, how.tolerance) + _WOBBLE_PER_NOISE * noise
+    return Artwork(plan, regions.labels, rgba, size, flat=True, coats=coats, precision=precision)
+
+
+def _choose_colors(
+    mix: Mix, palette: Palette, cleaned: Cleaned, how: Tracing
+) -> tuple[Ints, Bytes]:
+    """As `choose_paints`. Colors as near to the ground's as its own shading was are the ground,
+    seen through a gap. A ground that is left out takes no art along for sharing an ink with it."""
+    labels, numbers = mix.colors[..., 0], np.arange(len(palette.colors))
+    areas = np.bincount(labels.ravel(), minlength=len(numbers)).astype(np.float64)
+    ground = np.bincount(np.hstack([*labels[[0, -1]], *labels.T[[0, -1]]])).argmax()
+    gaps = np.abs(palette.colors - palette.colors[ground]).max(1)
+    is_gap = gaps < min(cleaned.ground_range, _MOST_LIKE_GROUND)
+    heirs, rgba = choose_paints(palette.colors[np.where(is_gap, ground, numbers)], areas, how)
+    if how.palette and how.drops_ground:
+        is_shared = heirs == heirs[ground]
+        is_art = is_shared & (gaps > _MOST_LIKE_GROUND) & (rgba[:, 3] > 0)
+        heirs[is_shared], heirs[is_art] = ground, is_art.argmax()
+    heirs = np.where(palette.is_flat & palette.is_flat[heirs], heirs, numbers)
+    return np.where(is_gap, heirs[ground], heirs), rgba
+
+
+def _choose_tolerance(cleaned: Cleaned, scale: float) -> float:
+    return float(scale * _TOLERANCE * max(1, max(cleaned.ranges.shape) / 256) ** 0.5)
 
 
 def _map_regions(
@@ -82,14 +107,15 @@ def _map_regions(
 ) -> PlanarMap:
     """`image` is the picture in these colors, and `scale` is the user's tolerance."""
     finest, wobble = scale * _TOLERANCE, _WOBBLE_PER_NOISE * cleaned.noise
-    tolerance = finest * max(1, max(image.shape[1:]) / 256) ** 0.5
-    contrasts = None
+    tolerance, contrasts = _choose_tolerance(cleaned, scale), None
     if is_shaded:
         bends = dilate(measure_bends(to_rows(cleaned.denoised)))
         contrasts = np.maximum(bends - cleaned.noise / 2, 0)
 
     def fit(jitter: float) -> PlanarMap:
-        return map_of_coverage(regions, image, colors, tolerance, wobble, jitter, finest, contrasts)
+        return map_of_coverage(
+            regions, image, colors, tolerance, wobble, jitter, finest, contrasts, is_ruled=True
+        )
 
     plan = fit(0.0)
     # An enlarged picture may keep the stairs of its pixels, which then take most of the nodes.

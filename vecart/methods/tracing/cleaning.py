@@ -42,6 +42,7 @@ class Cleaned(NamedTuple):
     ringing: Pixels
     ranges: Pixels  # the local ranges of `original`
     is_in_linear_light: bool
+    ground_range: float  # as in `Restored`
 
 
 def clean_up(diagnosis: Diagnosis, how: Tracing) -> Cleaned:
@@ -67,5 +68,12 @@ def clean_up(diagnosis: Diagnosis, how: Tracing) -> Cleaned:
         ringing = np.minimum(_RINGING_PER_CONTRAST * contrast, _RINGING_PER_NOISE * noise)
     planes = in_color(original), in_color(deblurred), in_color(denoised), in_color(fine)
     return Cleaned(
-        *planes, chroma, damage.blur, noise, ringing, ranges, LINEAR_LIGHT in restored.undone
+        *planes,
+        chroma,
+        damage.blur,
+        noise,
+        ringing,
+        ranges,
+        LINEAR_LIGHT in restored.undone,
+        restored.ground_range,
     )

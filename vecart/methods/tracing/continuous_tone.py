@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.base.arrays import Bytes, Floats, Ints, Pixels
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.region_outlines import Crossing, crossing_between_centers, map_of_field
 from vecart.methods.tracing.channels import choose_paints, poster_palette
 from vecart.methods.tracing.drawn_lines import find_drawn_lines, has_drawn_lines, line_radius

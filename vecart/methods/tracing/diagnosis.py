@@ -7,8 +7,9 @@ from typing import Any
 from vecart.base.arrays import Pixels
 from vecart.base.effort import Effort
 from vecart.methods.tracing.ink.recognition import is_ink
-from vecart.methods.tracing.noise_and_blur import Measured, measure_at_working_size
+from vecart.methods.tracing.noise_and_blur import LEAST_NOISE, Measured, measure_at_working_size
 from vecart.methods.tracing.pixel_art import Cells, find_cells
+from vecart.methods.tracing.restoration.ground import even_out_ground
 from vecart.methods.tracing.restoration.restore import restore_art
 from vecart.methods.tracing.restoration.restored import Restored
 from vecart.methods.tracing.texture import measure_texture
@@ -19,11 +20,13 @@ class Diagnosis:
     """Of planes as `planes_of` makes them. Each measure is made once, when it is first asked for.
 
     `is_masked` says that their alpha is only the user's mask, and so no part of the picture.
+    `drops_ground` says that the ground will be left out, and so is restored to one color.
     """
 
     image: Pixels
     is_masked: bool = False
     effort: Effort = Effort.FINAL
+    drops_ground: bool = False
 
     @cached_property
     def cells(self) -> Cells | None:
@@ -35,7 +38,15 @@ class Diagnosis:
 
     @cached_property
     def restored(self) -> Restored:
-        return restore_art(self.image, self.effort)
+        restored = restore_art(self.image, self.effort)
+        if not self.drops_ground:
+            return restored
+        even, spread = even_out_ground(restored.image)
+        if even is restored.image:
+            return restored
+        # Noise is measured beside edges, where an even ground would hide it.
+        noise = measure_at_working_size(restored.image, restored.noise).damage.noise
+        return restored.after("ground", even, max(noise, LEAST_NOISE))._replace(ground_range=spread)
 
     @cached_property
     def texture(self) -> float:

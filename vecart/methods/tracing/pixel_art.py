@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.base.arrays import Floats, Ints, Pixels
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.squares import Squares, map_of_squares
 from vecart.methods.tracing.aliased_art import is_gradient
 from vecart.methods.tracing.cell_colors import (

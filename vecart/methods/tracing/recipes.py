@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from vecart.base.arrays import Pixels
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.tracing.aliased_art import trace_aliased
 from vecart.methods.tracing.art_outlining import outline_art
 from vecart.methods.tracing.art_reading import read_as_painted, read_exactly
@@ -77,7 +77,7 @@ def list_art_or_photo(
         if how.kind == "art" or diagnosis.texture < _DOUBTFUL_TEXTURE:
             return
     image = retouch() if retouch else diagnosis.image
-    if how.gradients:
+    if how.gradients and not how.is_recolored:
         yield Candidate("photo", trace_in_gradients(image, how), image)
     else:
         yield Candidate("photo", trace_photo(posterize(image, how), how), None)

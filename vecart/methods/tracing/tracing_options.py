@@ -10,6 +10,8 @@ class Tracing(NamedTuple):
 
     `gradients` is set only where gradients and translucent colors are both wanted and possible.
     `is_masked` says that the picture is opaque, and that its alpha is only the user's mask.
+    `is_recolored` says that the user will name colors, so a photograph must have few.
+    `drops_ground` says that the background will be left out.
     """
 
     kind: str = "auto"
@@ -22,6 +24,8 @@ class Tracing(NamedTuple):
     gradients: bool = False
     strokes: bool = False
     is_masked: bool = False
+    is_recolored: bool = False
+    drops_ground: bool = False
 
     @property
     def has_one_ink(self) -> bool:

@@ -19,6 +19,10 @@ def make_cut_layers(inner: Paths, outline: Paths) -> tuple[Layer, ...]:
     )
 
 
+def make_contour_layer(contour: Paths) -> Layer:
+    return Layer("contour", contour, Paint.solid(_CUT), _HAIRLINE, number=4)
+
+
 def make_engraved_layer(strokes: Paths, burn_width: float) -> Layer:
     return Layer(
         "engrave", strokes, Paint.solid(_ENGRAVE), _HAIRLINE, number=1, burn_width=burn_width

@@ -15,8 +15,13 @@ from vecart.model.document import Document, Toolpaths
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.machine import Machine
-from vecart.output.laser.cut_layers import make_cut_layers, make_engraved_layer, make_scored_layer
-from vecart.output.laser.frame import find_room, fit_into_room, shape_sheet
+from vecart.output.laser.cut_layers import (
+    make_contour_layer,
+    make_cut_layers,
+    make_engraved_layer,
+    make_scored_layer,
+)
+from vecart.output.laser.frame import find_contour, find_room, fit_into_room, shape_sheet
 from vecart.output.laser.holes import find_inked, holes_in_cells, holes_in_discs
 from vecart.output.laser.line_cuts import add_line_cuts
 from vecart.output.laser.mending import CUTS_PER_BATCH, measure_cuts, mend_cuts
@@ -40,26 +45,32 @@ _LONGEST_CUTS = 1_300_000
 def plan_cuts(document: Document, machine: Machine) -> Document:
     """The document as layers of ordered strokes: an engraving, loose pieces, or holes."""
     report_progress("cutting")
-    art = document.art_layers
+    art, contour = document.art_layers, find_contour(document)
     sheet = shapely.box(0, 0, document.width, document.height)
     if document.bitmap or document.kind == "line":
         lines = scan_lines(document, machine, 0) if document.bitmap else art[0].paths
         width = MM_PER_INCH / document.bitmap.dpi if document.bitmap else art[0].stroke_width
         engraving = make_engraved_layer(lines, width or _USUAL_KERF)
-        return _add_mockup(replace(document, layers=(engraving,)), np.array([sheet]), machine)
+        job = _add_contour(replace(document, layers=(engraving,)), contour)
+        return _add_mockup(job, np.array([shape_sheet(document) if contour else sheet]), machine)
 
     filled = [layer for layer in art if layer.stroke_width is None]
     layer_shapes = [layer.to_shapely(CHORD_ERROR) for layer in filled]
     shapes = np.concatenate([np.empty(0, object), *layer_shapes])
     traced = [layer.paths for layer in art if is_traced_line(layer)]
     if document.kind == "pieces":
-        job = _add_lines(cut_pieces(document, shapes, machine), traced, machine)
+        job = _add_contour(
+            _add_lines(cut_pieces(document, shapes, machine), traced, machine), contour
+        )
         return _add_mockup(job, shapes if len(shapes) else np.array([sheet]), machine)
 
     if document.kind in ("stencil", "slots"):
         _check_length(shapes, document, machine)
     sheet = shape_sheet(document)
     room = find_room(sheet, machine, has_bridges=document.kind == "stencil")
+    if contour:
+        # The border is the frame.
+        room = sheet.buffer(-machine.gap)
     notes = (*document.notes, *_warn_of_bridge(document, machine))
     if document.kind == "stencil":
         wanted = choose_opening(filled, shapes, document, machine)
@@ -114,6 +125,10 @@ def _round_off(cuts: Geometries) -> Paths:
     written = replace(flat, points=np.rint(flat.points / _WRITTEN_STEP))
     is_crossed = ~shapely.is_simple(written.lines(0))
     return Paths.concatenate([arcs, chords]).take(np.arange(len(cuts)) + len(cuts) * is_crossed)
+
+
+def _add_contour(job: Document, contour: Paths | None) -> Document:
+    return replace(job, layers=(*job.layers, make_contour_layer(contour))) if contour else job
 
 
 def _add_lines(job: Document, lines: list[Paths], machine: Machine) -> Document:

@@ -4,9 +4,11 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Floats
+from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.machine import SAFETY, Machine
 from vecart.output.laser.bridges import choose_bridge_width
+from vecart.output.laser.webs import CHORD_ERROR
 
 # A share of the root of the sheet's area. Chosen: 7.5 mm on A4, which takes tape or a thumb.
 _FRAME_SHARE = 0.03
@@ -16,8 +18,14 @@ _FRAME_WEBS = 3
 _WIDEST_FRAME = 1 / 8
 
 
+def find_contour(document: Document) -> Paths | None:
+    return next((layer.paths for layer in document.layers if layer.role == "cut"), None)
+
+
 def shape_sheet(document: Document) -> shapely.Polygon:
-    """The page; or the mask with the page's margin around it, as one piece with no holes."""
+    """The contour; the mask with the page's margin around it, as one piece; or else the page."""
+    if contour := find_contour(document):
+        return shapely.Polygon(contour.flattened(CHORD_ERROR).points)
     page = shapely.box(0, 0, document.width, document.height)
     if document.mask is None:
         return page

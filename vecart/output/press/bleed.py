@@ -13,6 +13,7 @@ import shapely
 from vecart.base.arrays import Bools, offsets_of
 from vecart.geometry.paths import NODE, Paths
 from vecart.model.document import Box, Document, Page
+from vecart.model.layer import Layer
 from vecart.output.press.marks import enlarge_page
 
 # Millimeters. Chosen: art that ends this near to the trim was meant to reach it.
@@ -72,7 +73,7 @@ def add_bleed(document: Document, bleed: float) -> Document:
         if layer.role == "paper":
             layer = replace(layer, paths=sheet)
         elif is_flat:
-            layer = replace(layer, paths=_push_frame_outward(layer.paths, page.art, reach))
+            layer = _push_layer(layer, page.art, reach)
         layers.append(layer)
     page = page._replace(art=reach.around(page.art)) if is_flat else page
     larger = enlarge_page(replace(document, page=page, layers=tuple(layers)), bleed)
@@ -86,6 +87,19 @@ def _explain_idle_bleed(document: Document) -> str:
         "Nothing bleeds, since the art reaches no edge of the page. To fill the page, give "
         f"--margin 0 --crop {document.width:g}:{document.height:g}, and no other size."
     )
+
+
+def _push_layer(layer: Layer, frame: Box, reach: Reach) -> Layer:
+    """An object that has changed is a path from then on."""
+    paths = _push_frame_outward(layer.paths, frame, reach)
+    if not layer.elements:
+        return replace(layer, paths=paths)
+    changes = np.abs(paths.areas() - layer.paths.areas()) > _ON_THE_FRAME
+    elements = (
+        x._replace(primitive=None) if changed else x
+        for x, changed in zip(layer.elements, changes, strict=True)
+    )
+    return replace(layer, paths=paths, elements=tuple(elements))
 
 
 def _push_frame_outward(paths: Paths, frame: Box, reach: Reach) -> Paths:

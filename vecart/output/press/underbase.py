@@ -40,7 +40,7 @@ def add_underbase(document: Document) -> Document:
         if ink and layer in shown:
             paint = Paint.of_ink(ink._replace(spares_underbase=True))
             layers.append(replace(with_parts(layer, shown[layer]), paint=paint))
-        elif layer.role != "paper" and layer.paint.overprints:
+        elif layer.role == "cut" or (layer.role != "paper" and layer.paint.overprints):
             layers.append(layer)
     return replace(document, layers=tuple(layers))
 

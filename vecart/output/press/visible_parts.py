@@ -55,7 +55,9 @@ def merge_parts(parts: Geometries, inset: float = 0.0) -> shapely.Geometry:
 
 
 def with_parts(layer: Layer, parts: Geometries) -> Layer:
-    return replace(layer, paths=Paths.of_polygons(_keep_polygons(parts)), stroke_width=None)
+    return replace(
+        layer, paths=Paths.of_polygons(_keep_polygons(parts)), stroke_width=None, elements=()
+    )
 
 
 def _offset(shapes: Any, distance: float) -> Any:

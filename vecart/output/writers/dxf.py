@@ -1,8 +1,9 @@
-"""DXF in millimeters: a polyline a ring, with true arcs, through ezdxf."""
+"""DXF in millimeters: a polyline a ring, with true arcs and circles, through ezdxf."""
 
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count, pairwise
 
 import numpy as np
@@ -11,10 +12,13 @@ from ezdxf.document import Drawing
 from ezdxf.filemanagement import new
 
 from vecart.base.arrays import owners_of
+from vecart.base.colors import hex_color
 from vecart.base.text import printable
 from vecart.geometry.paths import THROUGH, Paths, half_turns
+from vecart.geometry.primitives import Primitive
 from vecart.model.document import Document
 from vecart.model.layer import Layer
+from vecart.model.paint import Paint
 from vecart.output.toolpaths.moves import CHORD_ERROR
 from vecart.output.writers.precision import decimal_places
 from vecart.output.writers.tangles import without_tangles
@@ -40,7 +44,8 @@ def write_dxf(document: Document) -> bytes:
     # R12 records no units, and `new` logs a line about that.
     dxf = Drawing.new("R12") if is_r12 else new("R2000", units=units.MM)
     space, places = dxf.modelspace(), decimal_places(document)
-    layers = [layer for layer in document.layers if layer.role in ("art", "marks")]
+    drawn = (layer for layer in document.layers if layer.role in ("art", "marks", "cut"))
+    layers = [part for layer in drawn for part in _split_objects_by_color(layer)]
     for layer in layers:
         if (name := _clean_layer_name(layer.name, is_r12)) not in dxf.layers:
             dxf.layers.add(name, color=_choose_color_index(layer))
@@ -61,12 +66,47 @@ def write_dxf(document: Document) -> bytes:
         for shapes in layer.paths.in_batches(_POINTS_PER_BATCH):
             part = layer.take(shapes)
             part = part if document.bitmap else without_tangles(part, places)
-            paths = part.paths.flattened(CHORD_ERROR, keep_arcs=True)
-            rings = _list_vertices(paths.moved((1, -1), (0, document.height)))
             owner = None if is_r12 else space.block_record_handle
+            circles = {k: x for k, (_, x) in enumerate(part.elements) if x and x.is_circle}
+            for circle in circles.values():
+                file.write(
+                    dxf.encode(_spell_circle(circle, document.height, name, owner, next(handles)))
+                )
+            paths = (
+                part.paths.take(np.delete(np.arange(len(part)), list(circles)))
+                if circles
+                else part.paths
+            )
+            paths = paths.flattened(CHORD_ERROR, keep_arcs=True)
+            rings = _list_vertices(paths.moved((1, -1), (0, document.height)))
             file.write(dxf.encode("".join(_spell(ring, name, owner, handles) for ring in rings)))
     file.write(dxf.encode(tail))
     return file.getvalue()
+
+
+def _split_objects_by_color(layer: Layer) -> list[Layer]:
+    """DXF has no groups and no painting order, and its readers tell cuts apart by their layers."""
+    if not (layer.elements and layer.paint.is_per_shape):
+        return [layer]
+    parts: dict[str, list[int]] = {}
+    for shape, color in enumerate(layer.paint.rgb.tolist()):
+        parts.setdefault(hex_color(*color), []).append(shape)
+    return [
+        replace(layer.take(np.array(shapes)), label=color, paint=Paint.solid(color), number=number)
+        for number, (color, shapes) in enumerate(parts.items(), 1)
+    ]
+
+
+def _spell_circle(
+    circle: Primitive, height: float, layer: str, owner: str | None, handle: str
+) -> str:
+    x, y, radius = (round(size, _POINT_PLACES) for size in (circle.x, height - circle.y, circle.a))
+    place = (
+        f"330\n{owner}\n100\nAcDbEntity\n  8\n{layer}\n100\nAcDbCircle\n"
+        if owner
+        else f"  8\n{layer}\n"
+    )
+    return f"  0\nCIRCLE\n  5\n{handle}\n{place} 10\n{x}\n 20\n{y}\n 30\n0.0\n 40\n{radius}\n"
 
 
 def _spell(ring: list[list[float]], layer: str, owner: str | None, handles: Iterator[str]) -> str:

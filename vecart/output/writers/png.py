@@ -23,6 +23,8 @@ _PER_METER = b"\1"
 
 
 def write_png(document: Document) -> bytes:
+    # It would be printed, since a PNG has no layers. The border's edge shows where to cut.
+    document = replace(document, layers=tuple(x for x in document.layers if x.role != "cut"))
     bitmap = document.bitmap
     asked = bitmap.dpi if bitmap else document.export.dpi
     width, height, dpi = png_size(document.width, document.height, asked)

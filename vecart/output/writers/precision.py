@@ -26,10 +26,11 @@ _FEWEST_PLACES, _MOST_PLACES = 1, 9
 def path_breaks(layer: Layer, chunk: int) -> Ints:
     """The shapes that start a new path, and last the count of shapes.
 
-    A path starts at each new color or gradient, and about every `chunk` points.
+    A path starts at each object, each new color or gradient, and about every `chunk` points.
     """
     paths = layer.paths
     begins = np.diff(paths.rings[paths.shapes[:-1]] // chunk, prepend=-1) > 0
+    begins |= bool(layer.elements)
     if layer.paint.is_per_shape:
         begins[1:] |= (layer.paint.rgb[1:] != layer.paint.rgb[:-1]).any(1)
     if len(layer.paint.gradients) > 1:

@@ -1,4 +1,4 @@
-"""SVG at true size, with a named layer a group and no transforms on shapes."""
+"""SVG at true size, with a named layer a group and no transforms but on turned objects."""
 
 import io
 import re
@@ -15,6 +15,7 @@ from vecart.model.document import Document
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.output.writers.precision import decimal_places, path_breaks
+from vecart.output.writers.svg_elements import PathElement, make_native_element
 from vecart.output.writers.svg_gradients import OPACITY_PLACES, GradientElement
 from vecart.output.writers.svg_path_data import decimal, path_data
 from vecart.output.writers.tangles import without_tangles
@@ -124,22 +125,20 @@ def _add_paths(
     if len(part) == 0:
         return
     paint, breaks = "fill" if part.stroke_width is None else "stroke", path_breaks(part, chunk)
+    elements, groups = part.elements, [group]
     for first, data in zip(breaks, path_data(part.paths, breaks, places), strict=False):
-        path = _PathElement(d=data)
+        shape = elements[first].primitive if elements else None
+        path = make_native_element(shape, places) if shape else PathElement(d=data)
         if paint not in group.attribs:
             path[paint] = _define_paint(svg, part.paint, first, f"{prefix}-{start + first}", places)
             if f"{paint}-opacity" in group.attribs and part.paint.gradient_of(first):
                 path[f"{paint}-opacity"] = "1"
-        group.add(path)
-
-
-class _PathElement(dict[str, str]):
-    """A path's attributes. A mosaic has a path a tile, and svgwrite's own take a kilobyte each."""
-
-    __slots__ = ()
-
-    def get_xml(self) -> ElementTree.Element:
-        return ElementTree.Element("path", self)
+        if elements:
+            depth = elements[first].depth
+            del groups[depth + 1 :]
+            if any(next_one.depth > depth for next_one in elements[first + 1 : first + 2]):
+                groups.append(groups[-1].add(svg.g()))
+        groups[-1].add(path)
 
 
 def _define_paint(svg: Any, paint: Paint, shape: int, name: str, places: int) -> str:

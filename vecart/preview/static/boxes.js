@@ -40,7 +40,7 @@ export function turned(box, turns) {
 
 // The crop option's canonical text, for a picture of this width over height.
 export function readBox(crop, aspect) {
-  if (!crop) return WHOLE;
+  if (!crop || crop.startsWith("art")) return WHOLE;
   const [across, down] = crop.split(":");
   if (down) return centered(across / down / aspect);
   const [left, top, width, height] = crop.split(",").map((part) => part / 100);

@@ -7,14 +7,14 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Geometries, Ints, Points, owners_of
+from vecart.geometry.curve_restoration import FLATNESS
 from vecart.geometry.faces import paths_of_lines
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs, unit_vectors
+from vecart.methods.outlines.artwork import Artwork, find_background_label
 from vecart.methods.outlines.chains import Chains
-from vecart.methods.outlines.color_layers import Artwork, find_background_label
 from vecart.methods.outlines.curve_fitting import fit_curves
 from vecart.methods.tracing.centerlines.remapping import (
-    FLATNESS,
     GRID,
     find_polygons,
     map_of_polygons,

@@ -5,7 +5,7 @@ import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork, StrokeSet, find_background_label
+from vecart.methods.outlines.artwork import Artwork, StrokeSet, find_background_label
 from vecart.methods.tracing.centerlines.closing import close_up
 from vecart.methods.tracing.centerlines.likeness import BY_HAND, RULED, Likeness
 from vecart.methods.tracing.centerlines.line_fitting import Targets, fit_lines

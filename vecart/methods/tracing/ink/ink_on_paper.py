@@ -6,7 +6,7 @@ from PIL import Image
 from vecart.base.arrays import Bytes, Floats, Pixels
 from vecart.base.effort import Effort
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.tracing.ink import paper
 from vecart.methods.tracing.ink.highlights import lift_highlights
 from vecart.methods.tracing.ink.pen_colors import choose_pens, paint_pens

@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.base.arrays import Bytes, Floats, Ints, Pixels, owners_of
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.cracks import Cracks, follow_cracks
 from vecart.methods.outlines.region_outlines import map_of_field
 from vecart.raster.connected_regions import find_regions

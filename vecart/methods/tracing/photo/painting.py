@@ -3,7 +3,7 @@
 import numpy as np
 
 from vecart.base.arrays import Bytes, Floats, Ints, Labels
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.cracks import follow_cracks
 from vecart.methods.outlines.region_outlines import Crossing, map_of_field
 from vecart.methods.tracing.fills.search import (
@@ -74,7 +74,6 @@ def _measure_colors(samples: Samples) -> Bytes:
 
 
 def _make_gradient(fill: Floats, is_translucent: bool) -> Gradient | None:
-    """A paint's flat colors share one opacity, so a translucent one needs two equal stops."""
     count = int(fill[COUNT])
     if count == 1 and not is_translucent:
         return None
@@ -82,7 +81,7 @@ def _make_gradient(fill: Floats, is_translucent: bool) -> Gradient | None:
     if not is_translucent:
         stops[:, 3] = 255
     if count == 1:
-        return Gradient(np.eye(2, 3) / 100, False, np.array([0.0, 1]), stops.repeat(2, 0))
+        return Gradient.of_color(stops[0])
     frame = fill[FRAME:START].reshape(2, 3).copy()
     return Gradient(frame, bool(fill[IS_RADIAL]), np.linspace(fill[START], 1, count), stops)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from vecart.base.arrays import Pixels
 from vecart.base.progress import report_progress
-from vecart.methods.outlines.color_layers import Artwork
+from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.tracing.fills.prices import COUNT_POWER, TOLERANCE_POWER, Prices
 from vecart.methods.tracing.photo.canvas import prepare_canvas
 from vecart.methods.tracing.photo.painting import paint_regions

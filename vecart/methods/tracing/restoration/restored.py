@@ -10,11 +10,13 @@ LINEAR_LIGHT = "linear light"
 
 class Restored(NamedTuple):
     """`noise`, in color range, is the least that later stages should allow for. An inverse leaves
-    its errors on the edges themselves, where `noise_level` does not look."""
+    its errors on the edges themselves, where `noise_level` does not look. `ground_range` is the
+    color range over which a ground that is now even was shaded."""
 
     image: Pixels
     noise: float = 0.0
     undone: tuple[str, ...] = ()
+    ground_range: float = 0.0
 
     def after(self, damage: str, image: Pixels, noise: float = 0.0) -> "Restored":
         """With this damage undone, unless the image is the same array."""
