@@ -87,6 +87,7 @@ def test_the_contour_of_a_disc_is_a_circle_on_a_page_that_holds_it():
         cut_line(drawing).exterior.hausdorff_distance(shapely.Point(35, 35).buffer(34, 64).exterior)
         < 0.1
     )
+    assert len(shapes_of(drawing.to_bytes())[-1]) < 40
     pixels = rendered(drawing, 70, 70, "#0f0")
     assert [tuple(pixels[y, x]) for x, y in [(35, 35), (35, 2), (2, 2)]] == [
         (255, 0, 0),
@@ -168,3 +169,8 @@ def test_a_contour_says_when_it_cannot_do_what_is_meant():
         assert (
             len(art(traced('<rect width="128" height="128" fill="gold"/>' + APART, contour=3))) == 3
         )
+
+
+def test_the_contour_of_a_masked_picture_is_that_of_its_mask():
+    drawing = vecart.poster(picture_of(APART), mask="circle", contour=2, width=50)
+    assert cut_line(drawing).area == pytest.approx(np.pi * 27**2, rel=0.005)

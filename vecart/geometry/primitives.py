@@ -38,6 +38,14 @@ class Primitive(NamedTuple):
     def axis(self) -> complex:
         return complex(math.cos(self.angle), math.sin(self.angle))
 
+    @property
+    def perimeter(self) -> float:
+        """An ellipse's is by Ramanujan's first formula."""
+        a, b = self.a, self.b
+        if self.is_box:
+            return 4 * (a + b) - (8 - 2 * math.pi) * self.corner
+        return math.pi * (3 * (a + b) - math.sqrt((3 * a + b) * (a + 3 * b)))
+
     def moved(self, scale: tuple[float, float], shift: tuple[float, float]) -> Self:
         """The two scales may differ only as much as the rounding of a picture's size makes them."""
         mean = (scale[0] + scale[1]) / 2

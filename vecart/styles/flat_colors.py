@@ -37,11 +37,18 @@ def flat_document(
 
     *color, alpha = art.palette[find_background_label(art)].tolist()
     paper = hex_color(*color) if is_paper and alpha and background == "keep" else None
-    if job.has_contour and alpha and background == "keep" and not paper:
+    if (
+        job.has_contour
+        and art.flat
+        and not job.framing.mask
+        and alpha
+        and background == "keep"
+        and not paper
+    ):
         # A white background gives way to the white border.
         if Paint.solid(hex_color(*color)).is_white:
             background = "clear-outside"
-        elif art.flat:
+        else:
             notes.append(_CONTOUR_OF_BACKGROUND)
     layers = lay_out_artwork(art, layout, "clear" if paper else background)
     if least:

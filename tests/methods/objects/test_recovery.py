@@ -160,3 +160,13 @@ def test_every_kind_gets_an_element_a_shape(kind):
     options = {"kind": kind, "colors": 4} if kind == "ink" else {"kind": kind}
     drawing = vecart.trace(picture, layout="objects", **options)
     assert len(shapes_of(drawing.to_bytes())) == drawing.shape_count > 1
+
+
+@pytest.mark.parametrize("background", ["keep", "clear-outside"])
+def test_white_letters_lie_on_their_bar_and_the_disc_behind_it_is_whole(background):
+    body = '<circle cx="64" cy="64" r="45" fill="red"/>'
+    body += '<rect x="6" y="50" width="116" height="28" rx="5" fill="navy"/>'
+    body += '<path d="M30 55h4v14h8v4h-12zM70 55h14v4h-5v14h-4v-14h-5z" fill="#fff"/>'
+    shapes = shapes_of(traced(body, background=background).to_bytes())[-4:]
+    assert [type(x) for x in shapes] == [se.Circle, se.Rect, se.Path, se.Path]
+    assert [area_of(x).area for x in shapes[2:]] == pytest.approx([112, 104], rel=0.02)

@@ -16,7 +16,7 @@ from vecart.methods.outlines.optimal_segmentation import Leeway, MarkedChains, c
 _SPACING = 1.0
 # Precisions. Tuned on icon sets: for a piece that replaces several, the segmentation's tolerance
 # and slack, and how far it may be from them anywhere.
-_TOLERANCE, _SLACK, _WORST_MISS = 0.5, 0.25, 2.0
+_TOLERANCE, _SLACK, _WORST_MISS = 0.4, 0.25, 1.5
 # Pixels. Chosen: a kink between shorter pieces is less of a corner.
 _CORNER_REACH = 3
 
@@ -56,9 +56,12 @@ def _merge_pieces(old: Curves, precision: float) -> Curves:
 
     # The segmentation looks at only a few points of a long piece, and does not hold its ends.
     index, offsets = take_runs(spans.ravel(), np.arange(0, spans.size, 2))
-    own = lines.lines(precision / 4)[owners_of(offsets)]
-    misses = shapely.distance(own, shapely.points(as_pairs(points[index])))
-    is_near = np.maximum.reduceat(misses, offsets[:-1]) < _WORST_MISS * precision
+    index = np.insert(index, offsets[1:], ends)
+    courses = shapely.linestrings(
+        as_pairs(points[index]), indices=owners_of(offsets + np.arange(len(offsets)))
+    )
+    misses = shapely.hausdorff_distance(courses, lines.lines(precision / 4))
+    is_near = misses < _WORST_MISS * precision
     pieces, all_kinds, is_kept = old.pieces.copy(), old.kinds.copy(), np.ones(len(starts), bool)
     is_kept[
         take_runs(np.column_stack([first + 1, stop]).ravel(), 2 * np.flatnonzero(is_near))[0]

@@ -15,14 +15,12 @@ from vecart.base.arrays import Bools, Floats, Ints, Points
 from vecart.geometry.primitives import Primitive
 from vecart.geometry.vectors import as_pairs
 from vecart.methods.objects import primitive_fitting as fitting
-from vecart.methods.objects.scene import Scene, polygon_of
+from vecart.methods.objects.scene import Scene, limit_precision
 from vecart.methods.outlines.planar_map import Ring
 
 # Precisions. Tuned on icon sets: the root mean square and the greatest miss of an own edge; and how
 # much a plainer form may add to the first, in quadrature.
 _MEAN_MISS, WORST_MISS, _PLAINER_MISS = 2.2, 7.0, 0.8
-# Share of its size. Chosen: the coarsest precision at which a small square is not round.
-_PRECISION_PER_SIZE = 0.012
 # Chosen: a first guess may miss by this many times as much.
 _ROUGH = 3
 # Pixels. Chosen: a junction blurs this much of a border, and a shorter side proves nothing.
@@ -43,6 +41,7 @@ class Match(NamedTuple):
     regions: list[int]
     edges: Ring
     points: Points
+    precision: float
 
 
 class _Outline(NamedTuple):
@@ -77,12 +76,12 @@ def match_ring(scene: Scene, ring: Ring) -> Match | None:
     return _match(scene, [int(scene.plan.regions[ring[0]])], outline)
 
 
-def is_near(shape: Primitive, match: Match, precision: float) -> bool:
+def is_near(shape: Primitive, match: Match, allowance: float = 1.0) -> bool:
     """Whether this shape fits the match's edges nearly as well as its own does."""
     old, new = (
         np.mean(fitting.measure_distances(x, match.points) ** 2) for x in (match.shape, shape)
     )
-    return bool(new <= old + (_PLAINER_MISS * precision) ** 2)
+    return bool(new <= old + (allowance * _PLAINER_MISS * match.precision) ** 2)
 
 
 def _list_groups(scene: Scene, may_cover: Bools, regions: list[int]) -> list[tuple[int, ...]]:
@@ -109,7 +108,7 @@ def _sample_outline(scene: Scene, ring: Ring, may_cover: Bools) -> _Outline:
     is_kept |= np.diff(side_of, prepend=-1) > 0
     points, side_of = points[is_kept], side_of[is_kept]
     ends = scene.starts[np.stack([sides, sides ^ 1])[:, side_of]]
-    is_clear = (np.abs(points - ends).min(0) > _JUNCTION) | (len(ring) == 1)
+    is_clear = (np.abs(points - ends).min(0) > _JUNCTION) | (np.ptp(scene.beyond[sides]) == 0)
     is_open = ~may_cover[scene.beyond[sides]] & (scene.lengths[sides] > 2 * _JUNCTION)
     return _Outline(sides, points, side_of, is_clear, is_open, scene.lengths[sides])
 
@@ -127,8 +126,9 @@ def _find_hull_sides(outline: _Outline, precision: float) -> Bools:
 def _match(scene: Scene, regions: list[int], outline: _Outline) -> Match | None:
     """The shape that explains most of the outline, and of those the plainest."""
     best, most, least_miss = None, 0.0, np.inf
-    size = np.ptp(as_pairs(outline.points), axis=0).max()
-    precision = min(scene.precision, _PRECISION_PER_SIZE * size)
+    precision = limit_precision(
+        scene.precision, float(np.ptp(as_pairs(outline.points), axis=0).prod())
+    )
     for guess in _list_guesses(outline, _find_hull_sides(outline, precision)):
         found = _fit_edges(guess, outline, precision)
         if found is None:
@@ -139,14 +139,14 @@ def _match(scene: Scene, regions: list[int], outline: _Outline) -> Match | None:
         miss = np.sqrt(np.mean(fitting.measure_distances(shape, points) ** 2))
         if shown <= most + _JUNCTION * (1 if miss > least_miss - _PLAINER_MISS * precision else -1):
             continue
-        match = Match(shape, regions, outline.sides[is_edge].tolist(), points)
+        match = Match(shape, regions, outline.sides[is_edge].tolist(), points, precision)
         for form in fitting.list_plainer_forms(shape):
             form = fitting.refine_primitive(form, points, bool(form.angle))
-            if is_near(form, match, precision) and _holds(form, outline, precision):
+            if is_near(form, match) and _holds(form, outline, precision):
                 match = match._replace(shape=form)
                 break
         shares = (_LEAST_OF_ELLIPSE, _LEAST_OF_BOX)[match.shape.is_box], _LEAST_OF_CIRCLE
-        perimeter = polygon_of(scene.flatten(match.shape.paths())).length
+        perimeter = match.shape.perimeter
         has_all = set(scene.plan.regions[match.edges].tolist()) == set(regions)
         if has_all and shown > shares[match.shape.is_circle] * perimeter:
             best, most, least_miss = match, shown, miss

@@ -19,12 +19,16 @@ from vecart.methods.objects.sketch import Shapes, Sketch
 from vecart.methods.outlines.artwork import find_frame_regions
 
 # Chosen, to bound the time: only this many of the largest regions are redrawn.
-_MOST_REDRAWN = 400
+_MOST_REDRAWN = 250
 # How far a box's hidden side goes on, if there is room: the first as a share of its least size, and
 # else the others in pixels. Chosen: enough to move a cover a little, or at least to hide a seam.
 _TUCK_SHARE, _TUCK_DEPTHS = 0.4, (2.0, 0.8)
 # Share of the picture's diagonal. Tuned on icon sets: how far any other unknown edge runs under.
 _TUCK_SHARE_OF_PAGE = 0.0035
+# Share of its letter's area. Chosen: a bold A has about this, and an eye on a face has less.
+_LEAST_COUNTER = 0.05
+# Share of its outline. Chosen: a shape that meets one color along this much lies on that alone.
+_LIES_ON_ONE = 0.8
 # Pixels. Chosen: a shorter stretch of seam cannot be told from a junction.
 _LONGEST_SEAM = 3.0
 
@@ -45,6 +49,7 @@ def gather_evidence(scene: Scene, background: int) -> Evidence:
     # A region of the ground's color is a gap or an object, along all of its borders alike.
     pulls, count = votes.log_odds * votes.lengths, len(is_ground)
     is_low = np.bincount(votes.lower, pulls, count) > np.bincount(votes.upper, pulls, count)
+    is_low &= _find_islands(scene) < 0
     is_ground = (is_ground | (is_low & (scene.labels == background))) & scene.hides[:-1].all()
     by_area = np.argsort(-scene.areas, kind="stable")
     redrawn = by_area[(scene.is_drawn & ~is_ground)[by_area]][:_MOST_REDRAWN]
@@ -58,8 +63,9 @@ def decide_depths(evidence: Evidence, levels: Ints | None = None) -> tuple[Depth
     order = DepthOrder(scene.hides, levels)
     if ground:
         order.place(ground, np.flatnonzero(scene.hides & (scene.labels != scene.labels[ground[0]])))
-    for beneath, gap, frame in _find_counters(scene):
-        order.place([beneath, gap], [frame])
+    hosts = _find_islands(scene)
+    for beneath, hole in _find_counters(scene, hosts):
+        order.place([beneath, hole], [hosts[hole]])
     accepted, taken = [], set[int]()
     for match in matches:
         if taken.isdisjoint(match.regions):
@@ -68,6 +74,8 @@ def decide_depths(evidence: Evidence, levels: Ints | None = None) -> tuple[Depth
                 accepted.append(match)
                 taken.update(match.regions)
     if levels is None:
+        for island in np.flatnonzero(hosts >= 0).tolist():
+            order.place([hosts[island]], [island])
         for match in accepted:
             for beside in set(scene.beyond[match.edges].tolist()) - {-1}:
                 order.place([beside], match.regions)
@@ -77,16 +85,28 @@ def decide_depths(evidence: Evidence, levels: Ints | None = None) -> tuple[Depth
     return order, accepted
 
 
-def _find_counters(scene: Scene) -> Iterator[tuple[int, int, int]]:
-    """An empty area within a shape is a hole if it has the color that the shape lies on, as in a
-    letter. Gives the region beneath, that area, and the shape."""
-    for gap, rings in enumerate(scene.plan.rings):
-        frame = int(scene.beyond[rings[0][0]])
-        if len(rings) == len(rings[0]) == 1 and frame >= 0:
-            outer = np.array(scene.plan.rings[frame][0])
-            beneath = int(scene.beyond[outer[scene.lengths[outer].argmax()]])
-            if beneath != gap and scene.labels[beneath] == scene.labels[gap] and scene.hides[gap]:
-                yield beneath, gap, frame
+def _find_islands(scene: Scene) -> Ints:
+    """For each region, the only one that its outer ring meets, or else -1."""
+    outers = (rings[0] for rings in scene.plan.rings)
+    return np.array([scene.beyond[ring[0]] if len(ring) == 1 else -1 for ring in outers] + [-1])
+
+
+def _find_counters(scene: Scene, hosts: Ints) -> Iterator[tuple[int, int]]:
+    """An island is a hole if it has the color that its host lies on, as in a letter; unless it is a
+    small spot, or holds others, in a picture of more colors. Gives what is beneath, and it."""
+    is_plain = len(set(scene.labels[:-1])) == 2
+    for host in np.unique(hosts[hosts >= 0]).tolist():
+        outer = np.array(scene.plan.rings[host][0])
+        beneath, lengths = (
+            int(scene.beyond[outer[scene.lengths[outer].argmax()]]),
+            scene.lengths[outer],
+        )
+        is_alike = (scene.labels == scene.labels[beneath]) & scene.hides
+        own = np.flatnonzero((hosts == host) & is_alike).tolist()
+        own = [x for x in own if is_plain or len(scene.plan.rings[x]) == 1]
+        is_on_it = lengths[is_alike[scene.beyond[outer]]].sum() > _LIES_ON_ONE * lengths.sum()
+        if is_plain or (is_on_it and scene.areas[own].sum() > _LEAST_COUNTER * scene.areas[host]):
+            yield from ((beneath, hole) for hole in own if hole != beneath)
 
 
 def find_covers(scene: Scene, match: Match) -> Ints:

@@ -11,7 +11,7 @@ from vecart.methods.objects.primitive_search import Match, is_near
 
 # Precisions. Chosen: the most by which two numbers that become one may differ.
 _REACH = 5
-# Precisions. Tuned on icon sets: what all of a shape's changes may add to its error, in quadrature.
+# No unit. Tuned: all of a shape's changes may add this many times a plainer form's error.
 _ALLOWANCE = 1.3
 # Chosen, to bound the time: the primitives among which mirrored pairs are sought.
 _MOST_PAIRED = 100
@@ -22,7 +22,7 @@ def regularize(matches: list[Match], precision: float) -> list[Match]:
     shapes = [match.shape for match in matches]
 
     def accept(changes: dict[int, Primitive]) -> None:
-        if all(is_near(x, matches[k], _ALLOWANCE * precision) for k, x in changes.items()):
+        if all(is_near(x, matches[k], _ALLOWANCE) for k, x in changes.items()):
             for k, shape in changes.items():
                 shapes[k] = shape
 

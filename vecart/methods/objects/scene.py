@@ -1,5 +1,6 @@
 """An artwork's regions and borders, measured once for all the questions about its objects."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,8 @@ from vecart.methods.outlines.stacking import sample_borders
 _FLATNESS = 0.5
 # Pixels. Chosen: a junction blurs about this much of a border.
 _STUB = 1.5
+# Share of a shape's size. Tuned on small type and on icon sets.
+_PRECISION_PER_SIZE = 0.004
 
 
 class Scene:
@@ -69,6 +72,11 @@ class Scene:
         left, top, right, bottom = core.bounds
         is_out = min(left, top, self.size.real - right, self.size.imag - bottom) < 0
         return np.append(self.tree.query(core, "intersects"), [-1] * is_out).astype(np.int64)
+
+
+def limit_precision(precision: float, box_area: float) -> float:
+    """For a shape in a box of this many square pixels. Else all small blobs would be alike."""
+    return min(precision, _PRECISION_PER_SIZE * math.sqrt(box_area + 1))
 
 
 def polygon_of(points: Points) -> shapely.Polygon:

@@ -7,9 +7,10 @@ from vecart.base.arrays import Bools, Geometries
 from vecart.geometry.curve_restoration import FLATNESS, restore_curves
 from vecart.geometry.paths import Paths
 from vecart.methods.objects.bridges import chain
+from vecart.methods.objects.scene import limit_precision
 
 # Precisions. Tuned on icon sets: how far a ring may be from a mirror image, on average and at most.
-_MEAN_MISS, _WORST_MISS = 1.0, 6.0
+_MEAN_MISS, _WORST_MISS = 0.5, 4.0
 # Chosen: the points of a ring that are compared; and, to bound the time, the rings that are.
 _SAMPLES, _MOST_RINGS = 48, 300
 
@@ -51,7 +52,8 @@ def _mirror_rings(rings: Paths, precision: float) -> Paths:
     drawn, is_done = [rings.take(np.array([k])) for k in range(len(rings))], np.zeros(len(x), bool)
     for i, j in np.argwhere(np.triu(is_alike)).tolist():
         axis = (x[i] + x[j]) / 2
-        if not is_done[j] and _is_image(lines[[i, j]], axis, precision):
+        own = limit_precision(precision, (right[i] - left[i]) * (bottom[i] - top[i]))
+        if not is_done[j] and _is_image(lines[[i, j]], axis, own):
             drawn[j] = _mirror_half(drawn[i], axis) if i == j else _reflect(drawn[i], axis)
             is_done[j] = True
     return Paths.concatenate(drawn)

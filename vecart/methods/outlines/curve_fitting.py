@@ -46,7 +46,7 @@ _SQUARE_READING, _MOST_POINTS_FOR_SQUARING = (0.6, 0.0), 60_000
 # No unit. Chosen: its squared points count this much, so that no curve cuts their corners again.
 _SQUARE_TRUST = 6.0
 # Line prices. Tuned on small type: a level or plumb line takes one number, and often shares it.
-_SQUARED_PRICE = 0.5
+_SQUARED_PRICE = 0.4
 # Line prices. Tuned likewise, and against the trace benchmark: of a number that aligning saves.
 _ALIGNING_PRICE = 0.3
 # No unit. Chosen: scales prices in the contest of drafts. Less lets the finer draft win more often.
@@ -109,7 +109,7 @@ def _fit_best_draft(
         rounds = _PICTURE_ROUNDS if is_small else 1
         curves = refine_curves(curves, aim, rules, chains, rounds, _PICTURE_SPACING, _LEASH)
     if is_ruled:
-        price = _ALIGNING_PRICE * REACH * float(np.median(contest_tolerances)) ** 2
+        price = _ALIGNING_PRICE * REACH * float(np.median(tolerances * contest_tolerances))
         curves = align_lines(curves, find_squared_lines(curves, tolerances), chains, price)
     return curves, spans
 

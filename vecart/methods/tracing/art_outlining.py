@@ -75,7 +75,7 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
     for label in coats:
         rgba[label, 3] = 255 if palette.gradients[label].is_opaque else rgba[label, 3].clip(1, 254)
     size = complex(*cleaned.original.shape[:0:-1])
-    precision = _choose_tolerance(cleaned, how.tolerance) + _WOBBLE_PER_NOISE * noise
+    precision = _choose_tolerance(cleaned, how.tolerance) + _WOBBLE_PER_NOISE * noise / 2
     return Artwork(plan, regions.labels, rgba, size, flat=True, coats=coats, precision=precision)
 
 

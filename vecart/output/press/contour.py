@@ -20,7 +20,9 @@ from vecart.raster.filters import gaussian_blur
 _CELLS = 2000
 # Cells. Chosen: the blur that hides the grid; the least distance that it leaves a line; and how far
 # the curves may stray.
-_BLUR, _LEAST_DISTANCE, _STRAY = 2.0, 2.5, 0.3
+_BLUR, _LEAST_DISTANCE, _STRAY = 2.0, 2.5, 0.5
+# Cells along the line. Chosen: what is left of the grid then no longer turns its tangents.
+_SMOOTHING = 8.0
 # Share of the page's long side. Chosen by eye: the least radius of a bay, which also closes the
 # gaps between dots or letters.
 _LEAST_BAY = 0.02
@@ -41,7 +43,7 @@ def add_contour(document: Document, distance: float) -> Document:
     reach = max(distance / cell, _LEAST_DISTANCE)
     gaps = gaussian_blur(scipy.ndimage.distance_transform_edt(~is_edge).astype(np.float32), _BLUR)
     outline = _gather(region_above(-gaps, -reach), reach)
-    lines = Paths.of_polygons(np.array([shapely.segmentize(outline, 2 * _BLUR)]))
+    lines = Paths.of_polygons(np.array([_smooth(outline, min(_SMOOTHING, reach / 4))]))
     paths = fit_smooth_curves(lines, np.full(len(lines.points), _STRAY)).moved((cell, cell))
     border = (
         [] if document.paper else [Layer("border", paths, Paint.solid("white"), role="backing")]
@@ -52,9 +54,12 @@ def add_contour(document: Document, distance: float) -> Document:
 
 
 def _mark_outlines(document: Document, cell: float) -> Bools:
-    """The cells that the art's outlines pass through."""
+    """The cells that the art's outlines pass through, or else its mask's."""
     is_edge = np.zeros((round(document.height / cell) + 1, round(document.width / cell) + 1), bool)
-    for layer in document.art_layers:
+    layers = document.art_layers
+    if document.mask and any(layers):
+        layers = [Layer("mask", Paths.of_polygons(np.array([document.mask])), layers[0].paint)]
+    for layer in layers:
         for shapes in layer.paths.in_batches(20_000):
             lines = layer.paths.take(shapes).lines(cell / 4)
             if (layer.stroke_width or 0) > cell:
@@ -94,3 +99,12 @@ def _gather(area: shapely.Geometry, reach: float) -> shapely.Polygon:
             np.append(parts, shapely.intersection(necks, shapely.multipolygons(parts).convex_hull))
         )
     return parts[0] if len(parts) == 1 else shapely.multipolygons(parts).convex_hull
+
+
+def _smooth(outline: shapely.Polygon, sigma: float) -> shapely.Polygon:
+    """With a point each cell, under a Gaussian along the line."""
+    places = np.linspace(0, outline.length, round(outline.length) + 4)[:-1]
+    corners = shapely.get_coordinates(outline)
+    traveled = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    points = np.column_stack([np.interp(places, traveled, each) for each in corners.T])
+    return shapely.Polygon(scipy.ndimage.gaussian_filter1d(points, sigma, 0, mode="wrap"))
