@@ -11,7 +11,7 @@ import shapely
 from PIL import Image
 
 import vecart
-from tests.methods.objects.pictures import picture_of, traced
+from tests.methods.objects.pictures import picture_of, shapes_of, traced
 from tests.support import art, needs, photo, rendered
 from vecart.api import STYLES
 
@@ -174,3 +174,9 @@ def test_a_contour_says_when_it_cannot_do_what_is_meant():
 def test_the_contour_of_a_masked_picture_is_that_of_its_mask():
     drawing = vecart.poster(picture_of(APART), mask="circle", contour=2, width=50)
     assert cut_line(drawing).area == pytest.approx(np.pi * 27**2, rel=0.005)
+
+
+def test_a_cricut_gets_no_transforms():
+    turned = '<rect x="30" y="40" width="70" height="30" transform="rotate(20 64 64)"/>'
+    assert b"rotate(" in traced(turned).to_bytes()
+    assert b"transform" not in traced(turned, machine="cricut").to_bytes()

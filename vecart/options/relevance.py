@@ -259,6 +259,8 @@ def _rules_of_format(format: str, values: _Values, is_grid: bool) -> _Rules:
     # The key to numbered pieces is always SVG.
     if format != "svg" and not values["numbers"]:
         yield "svg_units", f"{here} Write an .svg file."
+    if format == "png" and is_grid and target == "print":
+        yield "contour", " on a dither's PNG, which has only its dots. Write a .pdf or .svg file."
     if format != "dxf":
         yield "dxf_version", f"{here} Write a .dxf file."
     is_separated = format in ("pdf", "eps") or values["plates"]

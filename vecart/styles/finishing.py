@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from vecart.model.document import Document
+from vecart.model.layer import Element
 from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.press.bleed import add_bleed
 from vecart.output.press.contour import add_contour
@@ -27,9 +28,7 @@ def run_job(
     document, machine = replace(document, notes=(*idle, *document.notes)), request.machine
     fewer_shapes = advise_fewer_shapes(request.style, settings)
     if machine.is_knife:
-        # It would cut the shapes that only hide seams on a screen.
-        kept = tuple(layer for layer in document.layers if layer.role != "backing")
-        document = replace(document, layers=kept)
+        document = _fit_to_knife(document)
     if "contour" in settings and request.target != "plotter":
         document = add_contour(document, settings["contour"])
     if request.target != "print":
@@ -50,6 +49,15 @@ def run_job(
     if settings["crop_marks"]:
         document = add_crop_marks(document)
     return document
+
+
+def _fit_to_knife(document: Document) -> Document:
+    """It would cut the shapes that only hide seams on a screen, and misplace a turned element."""
+    layers = []
+    for layer in (layer for layer in document.layers if layer.role != "backing"):
+        elements = (Element(k, None if x and x.angle else x) for k, x in layer.elements)
+        layers.append(replace(layer, elements=tuple(elements)))
+    return replace(document, layers=tuple(layers))
 
 
 def _warn_of_many_paths(document: Document, most: int, fewer_shapes: str) -> Document:

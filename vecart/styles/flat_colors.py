@@ -7,7 +7,7 @@ import numpy as np
 from vecart.base.arrays import Floats
 from vecart.base.colors import hex_color
 from vecart.methods.objects.layers import lay_out_artwork
-from vecart.methods.outlines.artwork import Artwork, find_background_label
+from vecart.methods.outlines.artwork import Artwork, find_background_label, find_frame_regions
 from vecart.methods.outlines.least_pieces import absorb_small_pieces, fill_small_holes
 from vecart.methods.outlines.trimming import measure_drawn_box, trim_layers
 from vecart.model.document import Document
@@ -37,14 +37,9 @@ def flat_document(
 
     *color, alpha = art.palette[find_background_label(art)].tolist()
     paper = hex_color(*color) if is_paper and alpha and background == "keep" else None
-    if (
-        job.has_contour
-        and art.flat
-        and not job.framing.mask
-        and alpha
-        and background == "keep"
-        and not paper
-    ):
+    is_subject = art.flat or np.ptp(art.labels[find_frame_regions(art.plan)]) == 0
+    has_ground = alpha and background == "keep" and not (paper or job.framing.mask)
+    if job.has_contour and is_subject and has_ground:
         # A white background gives way to the white border.
         if Paint.solid(hex_color(*color)).is_white:
             background = "clear-outside"

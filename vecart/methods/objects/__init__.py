@@ -1,6 +1,7 @@
 """From a planar map to the objects that its artist drew, with their hidden parts.
 
-This is the 2.1-D sketch of M. Nitzberg and D. Mumford (1990). recovery runs the stages:
+This is the 2.1-D sketch of M. Nitzberg and D. Mumford (1990). depth_decisions runs the first
+two stages, and redrawing the rest:
 
 1. primitive_search: which regions are plainly circles, ellipses or boxes (primitive_fitting).
 2. depth_cues: at the other borders, which side is on top. depth_order keeps all that consistent.

@@ -1,7 +1,7 @@
 """Continue each outline that goes under a cover, by the likeliest way that stays hidden."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice, product
+from itertools import combinations, islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +24,12 @@ _LEAST_DEPTH, _SHORT_RUN = 0.3, 2.0
 _SMOOTH_TURN = 0.3
 # Sides. Chosen, to bound the time: the longest way along the outlines of covers.
 _MOST_SHARED = 12
-# Color distance. Chosen by eye: an edge that lies exactly under another tints it by a quarter of
-# this at most.
+# Color distance. Tuned on icon sets: an edge that lies exactly under another tints it by a
+# quarter of this at most.
 _FAINT_FRINGE = 0.45
-# Radians squared, for both bridges. Tuned on icon sets: two parts that need more are two objects.
+# Radians squared, for both bridges. Chosen: two parts that need more are two objects.
 _MOST_BENDING = 1.5
-# Lengths of their covered ends. Tuned likewise: and so are two that lie further apart.
+# Lengths of their covered ends. Chosen: and so are two that lie further apart.
 _WIDEST_GAP = 3.0
 # Chosen, to bound the time: the runs of one color under one cover that are tried in pairs.
 _MOST_PAIRED = 24
@@ -54,14 +54,8 @@ class Completer:
         self._sketch, self._scene = sketch, sketch.scene
         self._patches: list[tuple[int, shapely.Geometry]] = []
         self._runs = [run for region in regions.tolist() for run in self._list_runs(region)]
-        rings = (
-            (region, ring)
-            for region in regions.tolist()
-            for ring in sketch.scene.plan.rings[region]
-        )
-        self._hidden_rings = [
-            (region, ring) for region, ring in rings if sketch.is_covered(ring).all()
-        ]
+        rings = [(x, ring) for x in regions.tolist() for ring in sketch.scene.plan.rings[x]]
+        self._hidden_rings = [(x, ring) for x, ring in rings if sketch.is_covered(ring).all()]
 
     def join_parts(self) -> None:
         """Two runs of one color become one object where their edges continue each other."""
@@ -78,25 +72,24 @@ class Completer:
 
     def bridge_runs(self) -> None:
         for run in filter(self._is_waiting, self._runs):
-            any(self._try_bridge(run, curve) for curve in self._list_ways(run))
+            for curve in self._list_ways(run):
+                if self._try_bridge(run, curve):
+                    break
 
     def tuck_runs(self, underlaps: Points) -> None:
         """Where nothing tells how an outline goes on, it keeps its course a little way under."""
         for run in filter(self._is_waiting, self._runs):
             inner, depth = self._list_tucked(run.sides, underlaps)
             points = np.concatenate([[run.start.point], inner, [run.end.point]])
-            any(
-                self._try_bridge(run, bridges.draw_through(points, share * depth))
-                for share in _TUCK_STRAYS
-            )
+            for share in _TUCK_STRAYS:
+                if self._try_bridge(run, bridges.draw_through(points, share * depth)):
+                    break
         for region, ring in self._hidden_rings:
             inner, depth = self._list_tucked(ring, underlaps)
-            if ring[0] in self._sketch.following and len(inner) > 2:
-                points = np.append(inner, inner[0])
-                any(
-                    self._try_ring(region, ring, bridges.draw_through(points, share * depth))
-                    for share in _TUCK_STRAYS
-                )
+            for share in _TUCK_STRAYS:
+                if ring[0] in self._sketch.following and len(inner) > 2:
+                    curve = bridges.draw_through(np.append(inner, inner[0]), share * depth)
+                    self._try_ring(region, ring, curve)
 
     def _list_tucked(self, sides: Ring, underlaps: Points) -> tuple[Points, float]:
         """The samples of these sides under their covers, and how deep they typically lie."""
@@ -107,20 +100,16 @@ class Completer:
         points = samples.points[index] + underlaps[index]
         return points, float(np.percentile(depths, 25)) if len(index) else 1.0
 
-    def _try_ring(self, region: int, ring: Ring, curve: Paths) -> bool:
+    def _try_ring(self, region: int, ring: Ring, curve: Paths) -> None:
         scene, line = self._scene, self._scene.flatten(curve)
         new, old = polygon_of(line), shapely.make_valid(polygon_of(scene.follow(ring)[0]))
         is_outer = ring is scene.plan.rings[region][0]
         if new.is_empty or not new.is_valid or shapely.is_ccw(new.exterior) != is_outer:
-            return False
-        larger, smaller = (new, old) if is_outer else (old, new)
-        if not larger.contains(smaller) or not self._sketch.hide(
-            [region], larger - smaller, _GRAZE * scene.precision
-        ):
-            return False
-        self._sketch.erase(ring)
-        self._sketch.add_ring(region, curve)
-        return True
+            return
+        (larger, smaller), slack = (new, old) if is_outer else (old, new), _GRAZE * scene.precision
+        if larger.contains(smaller) and self._sketch.hide([region], larger - smaller, slack):
+            self._sketch.erase(ring)
+            self._sketch.add_ring(region, curve)
 
     def _list_runs(self, region: int) -> Iterator[Run]:
         scene = self._scene
@@ -128,9 +117,7 @@ class Completer:
             if ring[0] not in self._sketch.following:
                 continue
             shown = np.flatnonzero(~self._sketch.is_covered(ring)).tolist()
-            for first, stop in zip(
-                shown, [*shown[1:], *(len(ring) + x for x in shown[:1])], strict=True
-            ):
+            for first, stop in pairwise([*shown, *(len(ring) + x for x in shown[:1])]):
                 if sides := (ring + ring)[first + 1 : stop]:
                     before, after = ring[first], ring[stop % len(ring)]
                     ends = _find_end(scene, before ^ 1), _find_end(scene, after)
@@ -158,15 +145,13 @@ class Completer:
         if ahead and scene.starts[ahead[-1] ^ 1] == run.end.point:
             yield _draw_sides(scene, ahead)
         behind = self._follow_covers(run.region, run.after ^ 1, 1, run.start.point)
-        if behind and scene.starts[behind[-1] ^ 1] == run.start.point:
-            yield _draw_sides(scene, [side ^ 1 for side in reversed(behind)])
+        back = [side ^ 1 for side in reversed(behind)]
+        if behind and scene.starts[back[0]] == run.start.point:
+            yield _draw_sides(scene, back)
         elif ahead or behind:
             start = _find_end(scene, ahead[-1] ^ 1) if ahead else run.start
-            end = _find_end(scene, behind[-1] ^ 1) if behind else run.end
-            head, tail = (
-                [_draw_sides(scene, x)] if x else []
-                for x in (ahead, [side ^ 1 for side in reversed(behind)])
-            )
+            end = _find_end(scene, back[0]) if behind else run.end
+            head, tail = ([_draw_sides(scene, x)] if x else [] for x in (ahead, back))
             for curve in bridges.list_bridges(start, end) if start.point != end.point else ():
                 yield bridges.chain([*head, curve, *tail])
         if run.start.point != run.end.point:
@@ -185,7 +170,7 @@ class Completer:
                 break
             side = int(leaving[turns.argmin()])
             is_hidden = is_cover[scene.beyond[side ^ flip]]
-            if side in way or not (is_hidden or has_faint_fringe(scene, region, side ^ flip)):
+            if side in way or not (is_hidden or _has_faint_fringe(scene, region, side ^ flip)):
                 break
             way.append(side)
         return way
@@ -224,12 +209,13 @@ class Completer:
         return True
 
 
-def has_faint_fringe(scene: Scene, region: int, side: int) -> bool:
+def _has_faint_fringe(scene: Scene, region: int, side: int) -> bool:
     """Whether the region's color, exactly under this side, would pass for its anti-aliasing."""
     if scene.beyond[side] < 0:
         return True
     own, top, outer = scene.colors[[region, scene.plan.regions[side], scene.beyond[side]]]
-    span = outer - top
+    # What is clear may show any color.
+    span = (outer - top) * scene.hides[scene.beyond[side]]
     along = np.clip((own - top) @ span / (span @ span + 1e-9), 0, 1)
     return bool(np.linalg.norm(own - top - along * span) < _FAINT_FRINGE)
 
@@ -240,16 +226,13 @@ def _find_end(scene: Scene, side: int) -> End:
 
 
 def _price_join(first: Run, second: Run) -> float:
-    gap = abs(first.start.point - second.end.point) + abs(second.start.point - first.end.point)
+    """The bending of both bridges. Among equals, the shorter gap goes first."""
+    links = (first.start, second.end), (second.start, first.end)
+    gaps = [abs(start.point - end.point) for start, end in links]
     width = sum(abs(run.start.point - run.end.point) for run in (first, second))
-    if (
-        gap > _WIDEST_GAP * width
-        or first.start.point == second.end.point
-        or second.start.point == first.end.point
-    ):
+    if sum(gaps) > _WIDEST_GAP * width or min(gaps) == 0:
         return np.inf
-    bending = bridges.measure_bending(first.start, second.end)
-    return bending + bridges.measure_bending(second.start, first.end) + 0.1 * gap / width
+    return sum(bridges.measure_bending(*link) for link in links) + 0.1 * sum(gaps) / width
 
 
 def _draw_sides(scene: Scene, sides: Ring) -> Paths:

@@ -8,15 +8,15 @@ import shapely
 from vecart.base.progress import report_progress
 from vecart.geometry.curve_restoration import FLATNESS, outline_in_curves
 from vecart.geometry.paths import Paths
-from vecart.methods.objects.node_reduction import reduce_nodes
-from vecart.methods.objects.painting_order import nest_shapes, sort_colors
-from vecart.methods.objects.recovery import (
+from vecart.methods.objects.depth_decisions import (
     Evidence,
     decide_depths,
     find_covers,
     gather_evidence,
-    redraw_objects,
 )
+from vecart.methods.objects.node_reduction import reduce_nodes
+from vecart.methods.objects.painting_order import nest_shapes, sort_colors
+from vecart.methods.objects.redrawing import redraw_objects
 from vecart.methods.objects.scene import Scene
 from vecart.methods.outlines.artwork import Artwork, find_background_label, find_drawn_regions
 from vecart.methods.outlines.color_layers import (
@@ -42,12 +42,10 @@ _LEAST_OVERLAP = 0.05
 def lay_out_artwork(art: Artwork, layout: str, background: str) -> list[Layer]:
     """Only flat art has objects to recover. Anything else is stacked plainly."""
     is_drawn = find_drawn_regions(art, background)
-    has_objects = (
-        art.flat and not art.squares and is_drawn.sum() > 0 and len(is_drawn) <= _MOST_REGIONS
-    )
+    is_fit = art.flat and not art.squares and len(is_drawn) <= _MOST_REGIONS
     if layout == "cutout":
         return color_layers(art, layout, background)
-    if has_objects and (layout == "objects" or art.paper is None):
+    if is_fit and is_drawn.any() and (layout == "objects" or art.paper is None):
         report_progress("finding objects")
         evidence = gather_evidence(Scene(art, is_drawn), find_background_label(art))
         layers = (_list_objects if layout == "objects" else _stack_colors)(art, evidence)
@@ -116,16 +114,13 @@ def _list_objects(art: Artwork, evidence: Evidence) -> list[Layer]:
     paint = Paint(
         np.vstack([coat.rgb for _, _, coat in rows]), gradients=gradients * any(gradients)
     )
-    elements = tuple(
+    elements = []
+    for (shape, depth, _), gradient in zip(rows, gradients, strict=True):
+        own = primitives[shape]
         # In SVG, a turned shape would turn its gradient too.
-        Element(
-            depth,
-            None if gradient and (own := primitives[shape]) and own.angle else primitives[shape],
-        )
-        for (shape, depth, _), gradient in zip(rows, gradients, strict=True)
-    )
+        elements.append(Element(depth, None if gradient and own and own.angle else own))
     chosen = np.array([shape for shape, _, _ in rows], np.int64)
-    return [Layer("objects", paths.take(chosen), paint, number=1, elements=elements)]
+    return [Layer("objects", paths.take(chosen), paint, number=1, elements=tuple(elements))]
 
 
 def _find_gradient(coat: Paint) -> Gradient | None:

@@ -25,7 +25,7 @@ _MEAN_MISS, WORST_MISS, _PLAINER_MISS = 2.2, 7.0, 0.8
 _ROUGH = 3
 # Pixels. Chosen: a junction blurs this much of a border, and a shorter side proves nothing.
 _JUNCTION = 1.0
-# Shares of its outline that must show. Tuned likewise: an ellipse fits almost any short curve.
+# Shares of its outline that must show. Chosen: an ellipse fits almost any short curve.
 _LEAST_OF_CIRCLE, _LEAST_OF_BOX, _LEAST_OF_ELLIPSE = 0.25, 0.3, 0.45
 # Square pixels. Chosen: a smaller region has no telling shape.
 _LEAST_AREA = 4

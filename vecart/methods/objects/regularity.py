@@ -11,7 +11,7 @@ from vecart.methods.objects.primitive_search import Match, is_near
 
 # Precisions. Chosen: the most by which two numbers that become one may differ.
 _REACH = 5
-# No unit. Tuned: all of a shape's changes may add this many times a plainer form's error.
+# No unit. Chosen: all of a shape's changes may add this many times a plainer form's error.
 _ALLOWANCE = 1.3
 # Chosen, to bound the time: the primitives among which mirrored pairs are sought.
 _MOST_PAIRED = 100

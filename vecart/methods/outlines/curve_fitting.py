@@ -47,7 +47,7 @@ _SQUARE_READING, _MOST_POINTS_FOR_SQUARING = (0.6, 0.0), 60_000
 _SQUARE_TRUST = 6.0
 # Line prices. Tuned on small type: a level or plumb line takes one number, and often shares it.
 _SQUARED_PRICE = 0.4
-# Line prices. Tuned likewise, and against the trace benchmark: of a number that aligning saves.
+# Line prices. Tuned likewise: of a number that aligning saves.
 _ALIGNING_PRICE = 0.3
 # No unit. Chosen: scales prices in the contest of drafts. Less lets the finer draft win more often.
 _CONTEST_PRICE = 0.3

@@ -17,9 +17,9 @@ from vecart.methods.outlines.chains import Chains
 _MOST_TILT = 0.45
 # Pixels. Chosen: a shorter run is only the crest of a curve.
 _SHORTEST_RUN = 1.1
-# Pixels of chain between two runs. Tuned on small type: the most that blur takes from a corner.
+# Pixels of chain between two runs. Chosen: the most that blur takes from a corner.
 _LONGEST_CORNER = 2.8
-# Pixels. Tuned likewise: how far a blurred outline passes from its corner.
+# Pixels. Tuned on small type: how far a blurred outline passes from its corner.
 _MOST_ROUNDED = 0.55
 # Pixels. Chosen: the end of a wider stroke has a run of its own.
 _WIDEST_END = 3.6

@@ -51,7 +51,9 @@ def trace_aliased(image: Pixels, how: Tracing) -> Artwork | None:
     height, width = labels.shape
     tolerance = how.tolerance * _TOLERANCE * max(1, max(width, height) / 256) ** 0.5
     plan = map_of_stairs(regions, _ZOOM, tolerance)
-    return Artwork(plan, regions.labels, rgba, complex(width, height), flat=True)
+    return Artwork(
+        plan, regions.labels, rgba, complex(width, height), flat=True, precision=tolerance
+    )
 
 
 def _read_exact_colors(image: Pixels) -> tuple[Floats, Ints, Bytes] | None:

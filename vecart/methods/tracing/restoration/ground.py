@@ -27,7 +27,7 @@ _EVEN = 3 * LEVEL
 _LIKE_GROUND, _MOST_TINT = 10 * LEVEL, 0.2
 # Pixels. Chosen: blur and JPEG's ringing reach this far from an edge.
 _RIM = 6
-# Share of an edge's contrast. Measured on generated logos: what rings beside it.
+# Share of an edge's contrast. Chosen by eye on generated logos: what rings beside it.
 _RINGING = 0.08
 # Color range. Chosen: the least contrast that an edge is taken to have.
 _LEAST_CONTRAST = 0.1
