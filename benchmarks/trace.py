@@ -85,7 +85,8 @@ def main() -> None:
     }
     table(["input", *heads], ([name, *scores(*how)] for name, how in inputs.items()))
     forms = list(DAMAGE)[:4]
-    table(["--flatten", *forms], ([m, *(scores(form, m)[0] for form in forms)] for m in METHODS))
+    gains = ([m, *(scores(x, m)[0] - scores(x, "tv")[0] for x in forms)] for m in METHODS[1:])
+    table(["--flatten", *forms], gains)
 
     jpeg = encoded(at_width((SAMPLES / "lighthouse.svg").read_text(), 256), "JPEG", quality=70)
     row, span = 160, np.arange(3 * 100, 3 * 145)

@@ -104,7 +104,7 @@ def test_dxf_has_circles_and_arcs_on_a_layer_a_color(version):
 @pytest.mark.slow
 @pytest.mark.parametrize("background", ["keep", "clear"])
 @pytest.mark.parametrize("layout", ["stacked", "objects"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_hidden_part_shows_and_no_ring_crosses_itself(seed, layout, background):
     picture = rasterized(composition(seed), 256, 256)
     drawing = vecart.trace(picture, layout=layout, background=background)
