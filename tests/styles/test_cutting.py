@@ -14,6 +14,10 @@ import vecart
 from tests.methods.objects.pictures import picture_of, shapes_of, traced
 from tests.support import art, needs, photo, rendered
 from vecart.api import STYLES
+from vecart.methods.objects import layers
+from vecart.methods.outlines import color_layers
+from vecart.model.gradient import Gradient
+from vecart.model.paint import Paint
 
 SPECKLED = (
     '<circle cx="64" cy="64" r="45" fill="navy"/><circle cx="50" cy="50" r="1.2" fill="#fff"/>'
@@ -174,6 +178,24 @@ def test_a_contour_says_when_it_cannot_do_what_is_meant():
 def test_the_contour_of_a_masked_picture_is_that_of_its_mask():
     drawing = vecart.poster(picture_of(APART), mask="circle", contour=2, width=50)
     assert cut_line(drawing).area == pytest.approx(np.pi * 27**2, rel=0.005)
+
+
+def test_a_cricut_cuts_the_contour_once():
+    disc = '<circle cx="60" cy="70" r="30" fill="red"/>'
+    svg = traced(disc, contour=4, machine="cricut", crop="art", width=60).to_bytes()
+    widths = [np.ptp(shape.bbox()[::2]) for shape in shapes_of(svg)]
+    assert np.divide(sorted(widths), min(widths)) == pytest.approx([1, 68 / 60], abs=0.01)
+
+
+@pytest.mark.parametrize("layout", ["stacked", "objects"])
+def test_a_fill_of_two_coats_has_one_outline_in_dxf(layout, monkeypatch):
+    glow = Gradient.of_color(np.array([9, 9, 9, 9], np.uint8))
+    over, own = Paint(glow.stops[:1, :3], gradients=(glow,)), color_layers.list_coats
+    for module in color_layers, layers:
+        monkeypatch.setattr(module, "list_coats", lambda *given: [*own(*given), over])
+    drawing = traced(APART, layout=layout, background="clear")
+    assert len(art(drawing)) == 4
+    assert len(ezdxf.read(io.StringIO(drawing.to_bytes("dxf").decode())).modelspace()) == 2
 
 
 def test_a_cricut_gets_no_transforms():

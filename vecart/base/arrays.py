@@ -49,3 +49,9 @@ def take_runs(offsets: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     counts = offsets[1:][chosen] - offsets[:-1][chosen]
     taken = offsets_of(counts)
     return np.arange(taken[-1]) + np.repeat(offsets[chosen] - taken[:-1], counts), taken
+
+
+def frame_of(planes: NDArray[Any]) -> NDArray[Any]:
+    """The outermost pixels, in turn, on the last axis."""
+    sides = planes[..., 0, :], planes[..., :, -1], planes[..., -1, ::-1], planes[..., ::-1, 0]
+    return np.concatenate(sides, -1)

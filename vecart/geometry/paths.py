@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import (
+    Bools,
     Bytes,
     Floats,
     Geometries,
@@ -102,10 +103,11 @@ class Paths:
         points += shift
         return replace(self, points=points)
 
-    def reversed(self) -> Self:
-        """Each ring runs the other way."""
-        ring = owners_of(self.rings)
-        index = self.rings[ring] + self.rings[ring + 1] - 1 - np.arange(len(ring))
+    def reversed(self, is_chosen: Bools | None = None) -> Self:
+        """Each ring runs the other way: of all the shapes, or of the chosen ones."""
+        ring, index = owners_of(self.rings), np.arange(len(self.points))
+        is_turned = True if is_chosen is None else is_chosen[owners_of(self.shapes)][ring]
+        index = np.where(is_turned, self.rings[ring] + self.rings[ring + 1] - 1 - index, index)
         return replace(self, points=self.points[index], codes=self.codes[index])
 
     def flattened(self, tolerance: float, keep_arcs: bool = False) -> Self:

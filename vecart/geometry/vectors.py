@@ -34,3 +34,14 @@ def along_arc(start: Points, end: Points, half: Floats, t: Floats | float) -> Po
     The chord to it is sin(t half) / sin(half) times the whole chord, turned by (t - 1) half.
     """
     return start + (end - start) * np.sin(t * half) / np.sin(half) * np.exp(1j * half * (t - 1))
+
+
+def measure_travel(points: Points) -> Floats:
+    """The length of a polyline up to each of its points."""
+    return np.append(0, np.cumsum(np.abs(np.diff(points))))
+
+
+def resample_ring(corners: Points, count: int) -> Points:
+    """So many points, evenly spaced along a closed polyline. The first is not repeated."""
+    traveled = measure_travel(corners)
+    return np.interp(np.arange(count) * traveled[-1] / count, traveled, corners)

@@ -35,12 +35,17 @@ class Layout(NamedTuple):
     height: float
 
 
+def find_contour(settings: Mapping[str, Any]) -> float | None:
+    """How far around the art a line is cut, in millimeters. A plotter cuts nothing."""
+    return None if settings.get("for_") == "plotter" else settings.get("contour")
+
+
 def lay_out(aspect: float, settings: Mapping[str, Any]) -> Layout:
     """The layout of a picture that is `aspect` times as wide as it is high."""
     width, height, margin = (settings.get(name) for name in ("width", "height", "margin"))
     asked = [side for side in (width, height and height * aspect) if side]
-    page_name, contour = settings.get("page"), settings.get("contour")
-    least = contour + _CONTOUR_ROOM if contour and settings.get("for_") != "plotter" else 0.0
+    page_name, contour = settings.get("page"), find_contour(settings)
+    least = contour + _CONTOUR_ROOM if contour else 0.0
     if not page_name:
         width = min(asked, default=_DEFAULT_LONG_SIDE * min(aspect, 1))
         margin, height = max(margin or 0.0, least), width / aspect

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from PIL import Image
 
-from vecart.base.arrays import Bytes
+from vecart.base.arrays import Bytes, frame_of
 from vecart.errors import OptionError
 from vecart.options.value_types import ART
 from vecart.picture.reading import Picture, read_picture
@@ -107,7 +107,7 @@ def _crop(picture: Picture, crop: str) -> Picture:
 def _crop_to_art(picture: Picture, ratio: float | None) -> Picture:
     """To what differs from the frame's color, which also fills any room that the ratio adds."""
     planes = picture.color if picture.alpha is None else np.dstack([picture.color, picture.alpha])
-    frame = np.concatenate([planes[0], planes[-1], planes[:, 0], planes[:, -1]])
+    frame = frame_of(planes.transpose(2, 0, 1)).T
     ground = np.median(frame, 0).astype(np.int16)
     is_art = np.abs(planes - ground).max(2) > _LIKE_GROUND
     if not is_art.any() or np.mean(np.abs(frame - ground).max(1) > _LIKE_GROUND) > 0.5:

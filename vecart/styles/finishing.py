@@ -7,6 +7,7 @@ from typing import Any
 
 from vecart.model.document import Document
 from vecart.model.layer import Element
+from vecart.options.pages import find_contour
 from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.press.bleed import add_bleed
 from vecart.output.press.contour import add_contour
@@ -27,10 +28,10 @@ def run_job(
     document, settings = draw(request, **own), request.settings
     document, machine = replace(document, notes=(*idle, *document.notes)), request.machine
     fewer_shapes = advise_fewer_shapes(request.style, settings)
+    if distance := find_contour(settings):
+        document = add_contour(document, distance)
     if machine.is_knife:
         document = _fit_to_knife(document)
-    if "contour" in settings and request.target != "plotter":
-        document = add_contour(document, settings["contour"])
     if request.target != "print":
         module, function = _PLANNERS[request.target]
         plan = getattr(import_module(f"vecart.output.{module}"), function)
@@ -52,7 +53,7 @@ def run_job(
 
 
 def _fit_to_knife(document: Document) -> Document:
-    """It would cut the shapes that only hide seams on a screen, and misplace a turned element."""
+    """It would cut each backing shape, which repeats an outline, and misplace a turned element."""
     layers = []
     for layer in (layer for layer in document.layers if layer.role != "backing"):
         elements = (Element(k, None if x and x.angle else x) for k, x in layer.elements)

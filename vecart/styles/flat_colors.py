@@ -1,6 +1,7 @@
 """What `trace` and `poster` end with: from their artwork to a document."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,19 +22,24 @@ _CONTOUR_OF_BACKGROUND = (
 )
 
 
+class _Placement(NamedTuple):
+    """The part of the artwork that goes on the page, and the size of a pixel in millimeters."""
+
+    box: Floats
+    pixel: float
+    notes: list[str]
+
+
 def flat_document(
     job: Job, art: Artwork, layout: str, background: str, is_paper: bool, min_piece: float | None
 ) -> Document:
     """With `is_paper`, the background is the sheet itself, and no layer of the art."""
     layout, kind = job.flat_layout(layout)
-    box, least = _frame_art(job, art), job.machine.choose_least_piece(min_piece)
+    least = job.machine.choose_least_piece(min_piece)
     if least:
-        art = absorb_small_pieces(art, least * (box[2] - box[0]) / job.layout.width)
-        box = _frame_art(job, art)
-    notes = [
-        *art.notes,
-        *[NO_ART_TO_CROP] * (job.trims_art and measure_drawn_box(art, None) is None),
-    ]
+        art = absorb_small_pieces(art, least / _place_art(job, art).pixel)
+    box, pixel, notes = _place_art(job, art)
+    notes = [*art.notes, *notes]
 
     *color, alpha = art.palette[find_background_label(art)].tolist()
     paper = hex_color(*color) if is_paper and alpha and background == "keep" else None
@@ -47,7 +53,7 @@ def flat_document(
             notes.append(_CONTOUR_OF_BACKGROUND)
     layers = lay_out_artwork(art, layout, "clear" if paper else background)
     if least:
-        layers = [fill_small_holes(x, least * (box[2] - box[0]) / job.layout.width) for x in layers]
+        layers = [fill_small_holes(x, least / pixel) for x in layers]
     if job.trims_art:
         layers = trim_layers(layers, box, art.size)
     is_dropped = job.picture.alpha is None and not art.palette[art.labels, 3].all()
@@ -58,12 +64,11 @@ def flat_document(
     return replace(document, notes=(*document.notes, *notes))
 
 
-def _frame_art(job: Job, art: Artwork) -> Floats:
-    """The part of the artwork that goes on the page. A job that trims it is laid out for that."""
-    whole = np.array([0, 0, art.size.real, art.size.imag])
-    if not job.trims_art:
-        return whole
-    box = measure_drawn_box(art, job.framing.ratio)
-    box = whole if box is None else box
-    job.place((box[2] - box[0]) / (box[3] - box[1]))
-    return box
+def _place_art(job: Job, art: Artwork) -> _Placement:
+    """A job that trims its art is laid out for what is left."""
+    box, notes = np.array([0, 0, art.size.real, art.size.imag]), []
+    if job.trims_art:
+        drawn = measure_drawn_box(art, job.framing.ratio)
+        box, notes = (box, [NO_ART_TO_CROP]) if drawn is None else (drawn, [])
+        job.place((box[2] - box[0]) / (box[3] - box[1]))
+    return _Placement(box, job.layout.width / (box[2] - box[0]), notes)

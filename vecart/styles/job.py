@@ -21,7 +21,7 @@ from vecart.options.bed import place_on_bed
 from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
-from vecart.options.pages import Layout, lay_out
+from vecart.options.pages import Layout, find_contour, lay_out
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
@@ -77,7 +77,7 @@ class Job:
         self.framing, self.machine = Framing.of(self._settings), request.machine
         # A mask is placed on the cropped picture, and so cannot wait.
         self.trims_art = look.trims_art and self.framing.finds_art and not self.framing.mask
-        self.has_contour = "contour" in self._settings and request.target != "plotter"
+        self.has_contour = bool(find_contour(self._settings))
         look = look._replace(trims_art=self.trims_art)
         self.picture = prepare_picture(request.source, look, self._settings, enough_pixels)
         if request.format:

@@ -8,9 +8,9 @@ import shapely
 
 from vecart.base.arrays import Bools, Floats, Geometries, Ints, Points, owners_of
 from vecart.geometry.paths import NODE, THROUGH, Paths
-from vecart.geometry.vectors import as_pairs, half_turn_through, unit_vectors
+from vecart.geometry.vectors import as_pairs, half_turn_through, measure_travel, unit_vectors
 from vecart.methods.outlines.artwork import Artwork
-from vecart.methods.outlines.planar_map import Ring, flatten_rings, follow_sides
+from vecart.methods.outlines.planar_map import PlanarMap, Ring, follow_sides
 from vecart.methods.outlines.stacking import sample_borders
 
 # Precisions. Chosen: polygons are too close to their curves to change any verdict.
@@ -38,21 +38,17 @@ class Scene:
         self.areas = shapely.area(self.polygons)
         self.tree = shapely.STRtree(self.polygons)
 
-        sides, rings, _ = flatten_rings(self.plan.rings)
-        after = np.arange(len(sides)) + 1
-        after[rings[1:] - 1] = rings[:-1]
         # The next side along each one's ring, and the region across it.
-        self.following = np.full(len(self.plan.regions), -1)
-        self.following[sides] = sides[after]
+        self.following = self.plan.following()
         self.beyond = self.plan.regions[np.arange(len(self.plan.regions)) ^ 1]
         # Where each side starts, and the heading, curvature and chord of its first piece.
-        self.starts, self.headings, self.bends, self.reaches = _measure_ends(self.plan.borders)
+        self.starts, self.headings, self.bends, self.reaches = _measure_ends(self.plan)
 
     @cached_property
     def lengths(self) -> Floats:
         """Of each side."""
         offsets = self.samples.offsets
-        traveled = np.append(0, np.cumsum(np.abs(np.diff(self.samples.points))))
+        traveled = measure_travel(self.samples.points)
         return np.repeat(traveled[offsets[1:] - 1] - traveled[offsets[:-1]], 2)
 
     def enclose(self, paths: Paths) -> Geometries:
@@ -83,9 +79,9 @@ def polygon_of(points: Points) -> shapely.Polygon:
     return shapely.Polygon(as_pairs(points) if len(points) > 3 else None)
 
 
-def _measure_ends(borders: Paths) -> tuple[Points, Points, Floats, Floats]:
+def _measure_ends(plan: PlanarMap) -> tuple[Points, Points, Floats, Floats]:
     """A stub at a junction says nothing, so the piece after it speaks in its place."""
-    ends = np.column_stack([borders.rings[:-1], borders.rings[1:] - 1]).ravel()
+    borders, ends = plan.borders, plan.first_points()
     ways = np.tile([1, -1], len(borders.rings) - 1)
     nodes, _, _, chords = _measure_pieces(borders, ends, ways)
     is_stub = (chords < _STUB) & (nodes != ends[np.arange(len(ends)) ^ 1])

@@ -1,12 +1,12 @@
 """A planar map: each border stored once, and each region a list of rings of borders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Points, offsets_of, owners_of, take_runs
+from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of, owners_of, take_runs
 from vecart.geometry.paths import NODE, Paths
 
 # A side of a border is 2 border + 0 for its inner region, which it runs along forward,
@@ -26,6 +26,19 @@ class PlanarMap:
     regions: Ints
     rings: list[list[Ring]]
     region_at: Callable[[Points], Ints]
+
+    def following(self) -> Ints:
+        """For each side, the next along its ring, or -1 outside the picture."""
+        sides, offsets, _ = flatten_rings(self.rings)
+        after = np.arange(len(sides)) + 1
+        after[offsets[1:] - 1] = offsets[:-1]
+        following = np.full(len(self.regions), -1)
+        following[sides] = sides[after]
+        return following
+
+    def first_points(self) -> Ints:
+        """For each side, where its first point is among those of the borders."""
+        return np.column_stack([self.borders.rings[:-1], self.borders.rings[1:] - 1]).ravel()
 
     def outlines(self, regions: Sequence[int]) -> Paths:
         """One shape a region, exactly as it shows."""
@@ -61,9 +74,7 @@ def follow_sides(offsets: Ints, sides: Ints) -> tuple[Ints, Ints]:
 def link_rings(corners: Floats, offsets: Ints, regions: Ints) -> list[list[Ring]]:
     """The rings of each region, from its borders as chains of (x, y) pixel corners.
 
-    This is the face walk of a half-edge structure. The shoelace formula tells an outer ring, whose
-    area is positive, from a hole. Where a region touches itself at a corner, the walk comes to that
-    node twice. What lies between is then a ring of its own, so that no ring touches itself.
+    The shoelace formula tells an outer ring, whose area is positive, from a hole.
     """
     points = corners @ np.array([1, 1j])
     first, last = offsets[:-1], offsets[1:] - 1
@@ -82,22 +93,32 @@ def link_rings(corners: Floats, offsets: Ints, regions: Ints) -> list[list[Ring]
                 return leaving[node, heading * turn]
         return leaving[node, heading * -1j]
 
-    is_done = (regions < 0).tolist()
     rings: list[list[Ring]] = [[] for _ in range(regions.max() + 1)]
-    for first_side, region in enumerate(regions.tolist()):
-        if is_done[first_side]:
-            continue
+    for ring in walk_rings(regions >= 0, starts, find_next_side):
+        own = rings[regions[ring[0]]]
+        own.insert(0 if doubled_areas[ring].sum() > 0 else len(own), ring)
+    return rings
+
+
+def walk_rings(
+    is_wanted: Bools, starts: list[complex], find_next_side: Callable[[int], int]
+) -> Iterator[Ring]:
+    """The face walk of a half-edge structure, over the wanted sides, which leave from `starts`.
+
+    Where a region touches itself at a corner, the walk comes to that node twice. What lies between
+    is then a ring of its own, so that no ring touches itself.
+    """
+    is_done = (~is_wanted).tolist()
+    for side in range(len(is_done)):
         walk: Ring = []
-        side, left_at = first_side, {}
+        left_at: dict[complex, int] = {}
         while not is_done[side]:
             is_done[side], left_at[starts[side]] = True, len(walk)
             walk.append(side)
             if (since := left_at.get(starts[side ^ 1])) is not None:
-                walk, ring = walk[:since], walk[since:]
-                is_outer = doubled_areas[ring].sum() > 0
-                rings[region].insert(0 if is_outer else len(rings[region]), ring)
+                yield walk[since:]
+                walk = walk[:since]
             side = find_next_side(side)
-    return rings
 
 
 def drop_straight_nodes(paths: Paths, slanted: bool) -> Paths:

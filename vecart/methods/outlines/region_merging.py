@@ -5,7 +5,7 @@ import scipy
 
 from vecart.base.arrays import Ints, Points
 from vecart.methods.outlines.artwork import Artwork
-from vecart.methods.outlines.planar_map import PlanarMap, Ring, flatten_rings
+from vecart.methods.outlines.planar_map import PlanarMap, Ring, walk_rings
 
 
 def join_regions(art: Artwork, sources: Ints) -> Artwork:
@@ -18,10 +18,10 @@ def join_regions(art: Artwork, sources: Ints) -> Artwork:
     links = scipy.sparse.coo_array(
         (is_gone[is_gone], (inner[is_gone], outer[is_gone])), shape=(len(keys),) * 2
     )
-    heirs = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
-    kept = sources[np.unique(heirs, return_index=True)[1]]
+    merged = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+    kept = sources[np.unique(merged, return_index=True)[1]]
     return art._replace(
-        plan=_merge_map(art.plan, np.append(heirs, -1)),
+        plan=_merge_map(art.plan, np.append(merged, -1)),
         labels=art.labels[kept],
         region_paint=art.region_paint and art.region_paint.take(kept),
         # Cells would still show the old regions. Their outlines are exact, and stay as they are.
@@ -30,34 +30,21 @@ def join_regions(art: Artwork, sources: Ints) -> Artwork:
     )
 
 
-def _merge_map(plan: PlanarMap, heirs: Ints) -> PlanarMap:
-    regions = heirs[plan.regions]
+def _merge_map(plan: PlanarMap, merged: Ints) -> PlanarMap:
+    regions = merged[plan.regions]
     is_kept = np.repeat(regions[::2] != regions[1::2], 2)
-    sides, offsets, _ = flatten_rings(plan.rings)
-    after = np.arange(len(sides)) + 1
-    after[offsets[1:] - 1] = offsets[:-1]
-    following = dict(zip(sides.tolist(), sides[after].tolist(), strict=True))
-    ends = np.column_stack([plan.borders.rings[:-1], plan.borders.rings[1:] - 1]).ravel()
-    starts = (plan.borders.points[ends] @ np.array([1, 1j])).tolist()
+    following = plan.following().tolist()
+    starts = (plan.borders.points[plan.first_points()] @ np.array([1, 1j])).tolist()
 
-    # As in `link_rings`, a walk that comes to a node twice has closed a ring.
-    rings: list[Ring] = []
-    is_done = (~is_kept).tolist()
-    for side in following:
-        walk: Ring = []
-        left_at: dict[complex, int] = {}
-        while not is_done[side]:
-            is_done[side], left_at[starts[side]] = True, len(walk)
-            walk.append(side)
-            if (since := left_at.get(starts[side ^ 1])) is not None:
-                rings.append(walk[since:])
-                walk = walk[:since]
-            side = following[side]
-            while not is_kept[side]:
-                side = following[side ^ 1]
+    def find_next_side(side: int) -> int:
+        side = following[side]
+        while not is_kept[side]:
+            side = following[side ^ 1]
+        return side
 
+    rings = list(walk_rings(is_kept & (regions >= 0), starts, find_next_side))
     numbers = np.cumsum(is_kept) - 1
-    linked: list[list[Ring]] = [[] for _ in range(heirs.max() + 1)]
+    linked: list[list[Ring]] = [[] for _ in range(merged.max() + 1)]
     areas = (
         PlanarMap(plan.borders, regions, [[ring] for ring in rings], plan.region_at)
         .outlines(range(len(rings)))
@@ -67,7 +54,7 @@ def _merge_map(plan: PlanarMap, heirs: Ints) -> PlanarMap:
         linked[regions[rings[k][0]]].append(numbers[rings[k]].tolist())
 
     def region_at(points: Points) -> Ints:
-        return heirs[plan.region_at(points)]
+        return merged[plan.region_at(points)]
 
     return PlanarMap(
         plan.borders.take(np.flatnonzero(is_kept[::2])), regions[is_kept], linked, region_at

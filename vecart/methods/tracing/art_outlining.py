@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Ints, Pixels
+from vecart.base.arrays import Bytes, Floats, Ints, Pixels, frame_of
 from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.planar_map import PlanarMap
 from vecart.methods.outlines.region_outlines import map_of_coverage
@@ -86,7 +86,7 @@ def _choose_colors(
     seen through a gap. A ground that is left out takes no art along for sharing an ink with it."""
     labels, numbers = mix.colors[..., 0], np.arange(len(palette.colors))
     areas = np.bincount(labels.ravel(), minlength=len(numbers)).astype(np.float64)
-    ground = np.bincount(np.hstack([*labels[[0, -1]], *labels.T[[0, -1]]])).argmax()
+    ground = np.bincount(frame_of(labels)).argmax()
     gaps = np.abs(palette.colors - palette.colors[ground]).max(1)
     is_gap = gaps < min(cleaned.ground_range, _MOST_LIKE_GROUND)
     heirs, rgba = choose_paints(palette.colors[np.where(is_gap, ground, numbers)], areas, how)

@@ -10,6 +10,7 @@ from vecart.base.arrays import Bools, Geometries
 from vecart.geometry.contours import region_above
 from vecart.geometry.paths import Paths
 from vecart.geometry.smooth_curves import fit_smooth_curves
+from vecart.geometry.vectors import as_pairs, resample_ring
 from vecart.model.document import Document
 from vecart.model.inks import CUT_CONTOUR
 from vecart.model.layer import Layer
@@ -103,8 +104,6 @@ def _gather(area: shapely.Geometry, reach: float) -> shapely.Polygon:
 
 def _smooth(outline: shapely.Polygon, sigma: float) -> shapely.Polygon:
     """With a point each cell, under a Gaussian along the line."""
-    places = np.linspace(0, outline.length, round(outline.length) + 4)[:-1]
-    corners = shapely.get_coordinates(outline)
-    traveled = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
-    points = np.column_stack([np.interp(places, traveled, each) for each in corners.T])
+    corners = shapely.get_coordinates(outline) @ np.array([1, 1j])
+    points = as_pairs(resample_ring(corners, round(outline.length) + 3))
     return shapely.Polygon(scipy.ndimage.gaussian_filter1d(points, sigma, 0, mode="wrap"))

@@ -44,8 +44,8 @@ def write_dxf(document: Document) -> bytes:
     # R12 records no units, and `new` logs a line about that.
     dxf = Drawing.new("R12") if is_r12 else new("R2000", units=units.MM)
     space, places = dxf.modelspace(), decimal_places(document)
-    drawn = (layer for layer in document.layers if layer.role in ("art", "marks", "cut"))
-    layers = [part for layer in drawn for part in _split_objects_by_color(layer)]
+    drawn = [layer for layer in document.layers if layer.role in ("art", "marks", "cut")]
+    layers = [x for layer in _drop_further_coats(drawn) for x in _split_objects_by_color(layer)]
     for layer in layers:
         if (name := _clean_layer_name(layer.name, is_r12)) not in dxf.layers:
             dxf.layers.add(name, color=_choose_color_index(layer))
@@ -82,6 +82,20 @@ def write_dxf(document: Document) -> bytes:
             file.write(dxf.encode("".join(_spell(ring, name, owner, handles) for ring in rings)))
     file.write(dxf.encode(tail))
     return file.getvalue()
+
+
+def _drop_further_coats(layers: list[Layer]) -> Iterator[Layer]:
+    """A gradient laid over a fill repeats that fill's outline, which would be cut twice."""
+    below = np.zeros((0, 2))
+    for layer in layers:
+        paths = layer.paths
+        if layer.elements and layer.paint.gradients:
+            outlines = np.split(paths.points, paths.rings[paths.shapes[1:-1]])
+            is_new = [True, *(not np.array_equal(*pair) for pair in pairwise(outlines))]
+            yield layer.take(np.flatnonzero(is_new))
+        elif not (layer.paint.gradients and np.array_equal(paths.points, below)):
+            yield layer
+        below = paths.points
 
 
 def _split_objects_by_color(layer: Layer) -> list[Layer]:

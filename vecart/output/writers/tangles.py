@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bools, Floats, Geometries, offsets_of, owners_of
+from vecart.base.arrays import Bools, Floats, Geometries, offsets_of
 from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.model.layer import Layer
 
@@ -38,7 +38,7 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     areas = shapely.set_precision(areas, 1)
     is_left = ~shapely.is_empty(areas)
     is_hole = replace(rings, points=paths.points).take(tangled).flattened(1 / unit).ring_areas() < 0
-    mended = _reverse(Paths.of_polygons(areas[is_left]), is_hole[is_left])
+    mended = Paths.of_polygons(areas[is_left]).reversed(is_hole[is_left])
     # Each old ring is a shape here, so that one can give way to several.
     order = np.arange(len(rings))
     order[tangled] = -1
@@ -76,11 +76,3 @@ def _enclose(rings: Paths) -> Geometries:
     kind = shapely.GeometryType.POLYGON
     polygons[has_area] = shapely.from_ragged_array(kind, kept.points, (kept.rings, kept.shapes))
     return polygons
-
-
-def _reverse(lines: Paths, chosen: Bools) -> Paths:
-    """The rings of the chosen shapes run the other way."""
-    ring, index = owners_of(lines.rings), np.arange(len(lines.points))
-    backward = lines.rings[ring] + lines.rings[ring + 1] - 1 - index
-    is_chosen = chosen[owners_of(lines.shapes)][ring]
-    return replace(lines, points=lines.points[np.where(is_chosen, backward, index)])

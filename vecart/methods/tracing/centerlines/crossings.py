@@ -10,9 +10,9 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Floats, Ints, Points
-from vecart.geometry.vectors import as_pairs, unit_vectors
+from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
-from vecart.methods.tracing.centerlines.rims import Rim, measure_travel
+from vecart.methods.tracing.centerlines.rims import Rim
 from vecart.methods.tracing.centerlines.stretches import Stretch
 
 # Slacks. Chosen: an end's heading is read over this length, so noise turns it by under 10 degrees.

@@ -7,14 +7,19 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Floats, Points, offsets_of, owners_of
-from vecart.geometry.vectors import along_arc, as_pairs, half_turn_through, unit_vectors
+from vecart.geometry.vectors import (
+    along_arc,
+    as_pairs,
+    half_turn_through,
+    measure_travel,
+    unit_vectors,
+)
 from vecart.methods.outlines.chain_segmentation import segment_chains, trust_points
 from vecart.methods.outlines.chains import Chains
 from vecart.methods.outlines.curves import ARC, CUBIC, Curves
 from vecart.methods.outlines.optimal_segmentation import Leeway
 from vecart.methods.tracing.centerlines.crossings import Line
 from vecart.methods.tracing.centerlines.likeness import Likeness
-from vecart.methods.tracing.centerlines.rims import measure_travel
 
 # Pixels between points of a line. Chosen: about as far apart as those of an outline.
 _LONGEST_STEP = 1.5

@@ -7,10 +7,10 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Bools, Floats, Geometries, Points
-from vecart.geometry.vectors import as_pairs
+from vecart.geometry.vectors import as_pairs, measure_travel
 from vecart.methods.tracing.centerlines.crossings import Line, join_stretches
 from vecart.methods.tracing.centerlines.likeness import Likeness
-from vecart.methods.tracing.centerlines.rims import Rim, assign_pens, measure_travel
+from vecart.methods.tracing.centerlines.rims import Rim, assign_pens
 from vecart.methods.tracing.centerlines.stretches import find_stretches
 
 # Slacks. Chosen: how far a region and its lines may reach beyond each other.

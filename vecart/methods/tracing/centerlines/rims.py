@@ -8,7 +8,7 @@ import shapely
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of, owners_of
 from vecart.geometry.medial_axis import fit_empty_discs
-from vecart.geometry.vectors import as_pairs, unit_vectors
+from vecart.geometry.vectors import as_pairs, resample_ring, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 
 # Samples to a region's mean width, and the limits of their spacing in pixels. Chosen: a round end
@@ -56,12 +56,13 @@ def sample_rim(region: shapely.Polygon) -> Rim:
     """The region's outer ring must have a positive area, and its holes negative ones."""
     width = 2 * region.area / region.length
     spacing = float(np.clip(width / _SAMPLES_PER_WIDTH, *_SPACINGS))
-    rings = []
-    for ring in shapely.get_rings(region):
-        corners = shapely.get_coordinates(ring) @ np.array([1, 1j])
-        traveled = measure_travel(corners)
-        count = max(_FEWEST_SAMPLES, round(traveled[-1] / spacing))
-        rings.append(np.interp(np.arange(count) * traveled[-1] / count, traveled, corners))
+    rings = [
+        resample_ring(
+            shapely.get_coordinates(ring) @ np.array([1, 1j]),
+            max(_FEWEST_SAMPLES, round(ring.length / spacing)),
+        )
+        for ring in shapely.get_rings(region)
+    ]
     points = np.concatenate(rings)
     normals = 1j * unit_vectors(np.concatenate([np.roll(r, -1) - np.roll(r, 1) for r in rings]))
     offsets = offsets_of(np.array([len(ring) for ring in rings]))
@@ -73,11 +74,6 @@ def sample_rim(region: shapely.Polygon) -> Rim:
         (points[across] - points)[is_paired] / (normals - normals[across])[is_paired]
     ).real
     return Rim(points, normals, offsets, spacing, depths, is_paired & (depths > 0), tree)
-
-
-def measure_travel(points: Points) -> Floats:
-    """The length of a polyline up to each of its points."""
-    return np.append(0, np.cumsum(np.abs(np.diff(points))))
 
 
 def find_pens(rim: Rim, likeness: Likeness, widest: float, known: Floats) -> Floats:

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of
-from vecart.geometry.vectors import as_pairs, unit_vectors
+from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
-from vecart.methods.tracing.centerlines.rims import Rim, measure_travel
+from vecart.methods.tracing.centerlines.rims import Rim
 
 # Radii. Chosen: a deeper part is solid. Two lines side by side reach 2.
 _DEEPEST_LINE = 2.3

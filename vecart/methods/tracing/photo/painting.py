@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Ints, Labels
+from vecart.base.arrays import Bytes, Floats, Ints, Labels, frame_of
 from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.cracks import follow_cracks
 from vecart.methods.outlines.region_outlines import Crossing, map_of_field
@@ -93,7 +93,7 @@ def _choose_labels(regions: Labels, classes: Bytes, means: Bytes) -> tuple[Bytes
     island's is above its host's, which then needs no hole.
     """
     count, flat = len(classes), regions.ravel()
-    frame = np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1]])
+    frame = frame_of(regions)
     background = int(np.bincount(frame).argmax())
     here, there = find_contacts(regions)
     first, second, _ = sum_by_pair(flat[here], flat[there], np.ones(len(here)), count)

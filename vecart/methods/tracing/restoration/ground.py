@@ -4,13 +4,10 @@ The ground is what can be reached from the frame without crossing an edge, howev
 shadowed. A thin margin around it, and the squares of a painted checkerboard, are ground too.
 """
 
-from typing import Any
-
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from vecart.base.arrays import Bools, Pixels
+from vecart.base.arrays import Bools, Pixels, frame_of
 from vecart.methods.tracing.channels import LEVEL
 from vecart.raster.filters import dilate, gaussian_blur, local_range
 
@@ -54,19 +51,13 @@ def even_out_ground(image: Pixels) -> tuple[Pixels, float]:
     if is_ground is None:
         is_ground, shading = _find_smooth_ground(plain, zoom)
     colors = plain[:, dilate(is_ground, _RIM, np.minimum)]
-    if _frame_of(is_ground).mean() < 0.5 or is_ground.mean() > 0.999 or not colors.size:
+    if frame_of(is_ground).mean() < 0.5 or is_ground.mean() > 0.999 or not colors.size:
         return image, 0.0
     some = colors[:, :: 1 + colors.shape[1] // (10 * _SAMPLES)]
     spread = float(np.ptp(np.percentile(some, [0.1, 99.9], axis=1), axis=0).max())
     if spread < _EVEN:
         return plain, 0.0
     return _paint_ground(plain, is_ground, shading, zoom), spread * (shading is not None)
-
-
-def _frame_of(planes: NDArray[Any]) -> NDArray[Any]:
-    """The outermost pixels, in turn, on the last axis."""
-    sides = planes[..., 0, :], planes[..., :, -1], planes[..., -1, ::-1], planes[..., ::-1, 0]
-    return np.concatenate(sides, -1)
 
 
 def _fill_margins(image: Pixels) -> Pixels:
@@ -94,7 +85,7 @@ def _fill_margins(image: Pixels) -> Pixels:
     margins = (0, 0), (top, bottom), (left, right)
     filled = np.pad(inner, margins, "edge")
     # Art that touches the margin must not be drawn out across it.
-    usual = np.median(_frame_of(inner), 1)[:, None, None]
+    usual = np.median(frame_of(inner), 1)[:, None, None]
     is_art = np.abs(filled - usual).max(0) > 3 * _LIKE_GROUND
     is_art[top : -bottom or None, left : -right or None] = False
     return np.where(is_art, usual, filled)
@@ -102,7 +93,7 @@ def _fill_margins(image: Pixels) -> Pixels:
 
 def _find_checkerboard(image: Pixels) -> Bools | None:
     """Each area of only its two colors that touches the frame, or that has both."""
-    frame = _frame_of(image)
+    frame = frame_of(image)
     light = frame.mean(0)
     is_light = light > np.percentile(light, [10, 90]).mean()
     if min(is_light.mean(), 1 - is_light.mean()) < _LEAST_SHARE:
@@ -130,7 +121,7 @@ def _find_checkerboard(image: Pixels) -> Bools | None:
         for each in (shares < 0.25, shares > 0.75)
     ]
     is_checked = np.minimum(*both) > _LEAST_SHARE / 4 * areas
-    is_checked[_frame_of(zones)] = True
+    is_checked[frame_of(zones)] = True
     is_checked[0] = False
     return np.asarray(is_checked[zones])
 
@@ -139,9 +130,9 @@ def _find_smooth_ground(image: Pixels, zoom: float) -> tuple[Bools, Pixels]:
     """Its pixels, and its shading as that would go on under the art and its shadow."""
     fine, coarse = (np.stack([gaussian_blur(x, zoom * sigma) for x in image]) for sigma in _SIGMAS)
     bends = np.abs(fine - coarse).max(0)
-    limit = _LEAST_EDGE + _EDGE_PER_NOISE * np.median(_frame_of(bends))
+    limit = _LEAST_EDGE + _EDGE_PER_NOISE * np.median(frame_of(bends))
     zones, count = scipy.ndimage.label(~dilate(bends > limit, round(zoom)))
-    on_frame = np.bincount(_frame_of(zones), minlength=count + 1)
+    on_frame = np.bincount(frame_of(zones), minlength=count + 1)
     on_frame[0] = 0
     if not on_frame.any():
         return zones < 0, image
