@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 Progress = Callable[[str, float], None]
-COMPILING = "compiling"
+COMPILING, DOWNLOADING = "compiling", "downloading"
 
 _callback: ContextVar[Progress | None] = ContextVar("progress", default=None)
 

@@ -12,6 +12,10 @@ from vecart.base.progress import Progress
 from vecart.options.formats import USUAL_DPI
 from vecart.options.pages import USUAL_MARGIN
 from vecart.options.value_types import (
+    BACKGROUND,
+    MODEL,
+    NO_MODEL,
+    SUBJECT,
     Choice,
     Color,
     ColorChanges,
@@ -23,6 +27,7 @@ from vecart.options.value_types import (
     Length,
     MachineProfile,
     Mask,
+    Model,
     Number,
     PageSize,
     Percent,
@@ -229,13 +234,20 @@ class PictureOptions(TypedDict, total=False):
     auto: Annotated[bool, Switch("Choose tones and cells to suit the picture. Options win."), False]
     crop: Annotated[
         str | Sequence[float] | None,
-        Crop("A centered ratio; left,top,width,height in percent; or art, as in art,1:1."),
+        Crop("A ratio; left,top,width,height in percent; or art, subject or face, as in face,4:5."),
     ]
     rotate: Annotated[float, Number("Degrees clockwise. A slant is cropped away.", -360, 360), 0]
     mirror: Annotated[bool, Switch("Swap left and right, as for a transfer."), False]
     mask: Annotated[
         str | os.PathLike[str] | None,
-        Mask("Keep a circle, or what is opaque or white in this picture.", ("circle",)),
+        Mask(
+            "Keep only this part, or what is opaque or white in a picture.",
+            ("circle", SUBJECT, BACKGROUND),
+        ),
+    ]
+    model: Annotated[
+        str | os.PathLike[str] | None,
+        Model("What finds subjects and faces. Unset: used once downloaded.", (MODEL, NO_MODEL)),
     ]
 
 

@@ -12,8 +12,9 @@ from vecart.options import catalog
 from vecart.options.automatic import choose_options
 from vecart.options.machine import Machine
 from vecart.options.machine_profile import read_machine_profile
+from vecart.options.model import name_need
 from vecart.options.option import Option, common_options
-from vecart.options.value_types import Number
+from vecart.options.value_types import NO_MODEL, Number
 
 _Values = Mapping[str, Any]
 # Names with spaces between them, and the words that follow "NAME has no effect".
@@ -30,7 +31,7 @@ _ART = {
     "lines": "stencil",
 }
 # Wherever these options are idle, these values are what the job does anyway.
-_GRANTED = {"trap": 0, "overlap": 0, "gradients": False, "layout": "cutout"}
+_GRANTED = {"trap": 0, "overlap": 0, "gradients": False, "layout": "cutout", "model": NO_MODEL}
 
 
 def idle_options(style: str, values: _Values, format: str | None = None) -> dict[str, str]:
@@ -125,6 +126,8 @@ def _name_art(style: str, values: _Values) -> str | None:
 
 def _rules_of_style(style: str, values: _Values) -> _Rules:
     is_for_print = values["for_"] == "print"
+    if not (values["auto"] or name_need(values)):
+        yield "model", " without --auto, or a crop or a mask that it finds. Add one of those."
     if style == "halftone":
         yield from _rules_of_halftone(values)
     if style in ("halftone", "mosaic") and not values["method"].startswith("ecvt"):

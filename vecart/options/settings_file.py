@@ -12,6 +12,7 @@ from vecart.errors import OptionError
 from vecart.options.automatic import choose_options
 from vecart.options.catalog import USUAL_DOTS, USUAL_GRID_DPI, USUAL_LINES
 from vecart.options.machine_profile import read_machine_profile
+from vecart.options.model import WEIGHTS_FILE, settle_model
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_keyword
 from vecart.options.toml_file import parse_entries, read_table
@@ -50,6 +51,7 @@ def resolve_options(
             key for key, value in stored.items() if stored.get("auto") or value != defaults.get(key)
         }
         values = _add_automatic_values(style, values, {*kept, *typed})
+    values = settle_model(values, stored, typed)
     if values["for_"] != "print" and (values["bleed"] or values["crop_marks"]):
         raise OptionError("bleed and crop-marks are for print. Leave them out for a machine.")
     if values["for_"] != "print" and values["underbase"]:
@@ -87,6 +89,8 @@ def list_input_files(
 ) -> list[str]:
     """The files that these options name, and the one that they were read from."""
     files = find_files(options, values)
+    if "model" in files:
+        files["model"] = os.path.join(str(files["model"]), WEIGHTS_FILE)
     return [*map(str, files.values()), *([os.path.abspath(settings)] if settings else [])]
 
 

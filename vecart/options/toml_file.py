@@ -12,7 +12,7 @@ from vecart.base.text import normalize_text
 from vecart.errors import OptionError
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_setting
-from vecart.options.value_types import File, Length, NameOrFile, Value
+from vecart.options.value_types import File, Length, Model, NameOrFile, Value
 
 # Bytes. Chosen: a thousand times a real one.
 _LARGEST_FILE = 1_000_000
@@ -25,7 +25,7 @@ _MARKS = {
 }
 # A setting that may name a file, in double quotes. One that starts with / is no path of Windows.
 _PATH_SETTING = re.compile(
-    r'^([ \t]*"?(?:mask|profile|machine)"?[ \t]*=[ \t]*)"([^"/\n][^"\n]*)"(?=[ \t]*(?:#|$))',
+    r'^([ \t]*"?(?:mask|profile|machine|model)"?[ \t]*=[ \t]*)"([^"/\n][^"\n]*)"(?=[ \t]*(?:#|$))',
     re.I | re.M,
 )
 # A key of very many parts, for which tomllib's memory would grow with the square of their count.
@@ -103,6 +103,8 @@ def parse_entries(
             raise OptionError(f"{owner} has no setting {key!r}. Did you mean {guess}?")
         option = by_key[key]
         names_file = isinstance(option.value_type, NameOrFile) and "." in str(value)
+        if isinstance(option.value_type, Model):
+            names_file = normalize_text(str(value)) not in option.value_type.choices
         if isinstance(value, str) and (isinstance(option.value_type, File) or names_file):
             value = _find_file(folder, value)
         # As on the command line, a length must name its unit.

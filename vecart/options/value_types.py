@@ -17,7 +17,8 @@ from vecart.options.machine_commands import read_commands
 from vecart.options.pages import parse_sheet
 
 Value = bool | int | float | str
-ORIGINAL, ART = "original", "art"
+ORIGINAL, ART, SUBJECT, FACE, BACKGROUND = "original", "art", "subject", "face", "background"
+MODEL, NO_MODEL = "facebook/dinov2-small", "none"
 
 # A ratio of sides, and a percentage of a side. Chosen: anything thinner is a slip.
 _LONGEST_RATIO, _LEAST_CROP = 100, 0.1
@@ -300,16 +301,18 @@ def _text(value: object) -> str:
 
 
 class Crop(ValueType):
-    """A ratio such as `4:3`, four percentages, or `art` with any ratio after a comma."""
+    """A ratio such as `4:3`; four percentages; or what to find, with any ratio after a comma."""
 
-    metavar = "W:H|L,T,W,H|art"
+    metavar = "W:H|L,T,W,H|NAME"
 
     def parse(self, value: object) -> str:
         word, comma, ratio = str(value).partition(",")
-        if normalize_text(word) == ART:
+        if (name := normalize_text(word)) in (ART, SUBJECT, FACE):
             if comma and not re.fullmatch("[^a-z]*:[^a-z]*", ratio):
-                raise ValueError(f"{value!r} has no ratio after its comma; write it like art,4:5")
-            return f"{ART},{self.parse(ratio)}" if comma else ART
+                raise ValueError(
+                    f"{value!r} has no ratio after its comma; write it like {name},4:5"
+                )
+            return f"{name},{self.parse(ratio)}" if comma else name
         if isinstance(value, str) and ":" in value:
             sides = [parse_number(side) for side in value.split(":")]
             if len(sides) != 2 or min(sides) <= 0 or max(sides) > _LONGEST_RATIO * min(sides):
@@ -317,7 +320,9 @@ class Crop(ValueType):
                     f"{value!r} is not a ratio like 4:3, of at most {_LONGEST_RATIO}:1"
                 )
             return ":".join(f"{side:g}" for side in sides)
-        left, top, width, height = box = _percentages(value, 4, "1:1, 10,5,60,80 or art")
+        left, top, width, height = box = _percentages(
+            value, 4, "1:1, 10,5,60,80, art, subject or face"
+        )
         if min(width, height) < _LEAST_CROP or max(left + width, top + height) > 100 + 1e-6:
             raise ValueError(
                 f"{value!r} is not a box in the picture; give left, top, width, height in percent"
@@ -336,8 +341,18 @@ class Place(ValueType):
 
 class Mask(NameOrFile):
     def parse(self, value: object) -> str:
-        if isinstance(value, str) and normalize_text(value) in self.choices:
-            return normalize_text(value)
+        if isinstance(value, str) and (name := normalize_text(value)) in self.choices:
+            # These two were the names of files before they were words.
+            return File("").parse(value) if name != "circle" and os.path.isfile(value) else name
+        return File("").parse(value)
+
+
+class Model(NameOrFile):
+    metavar = "NAME|FOLDER"
+
+    def parse(self, value: object) -> str:
+        if isinstance(value, str) and (name := normalize_text(value)) in self.choices:
+            return name
         return File("").parse(value)
 
 

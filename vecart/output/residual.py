@@ -9,8 +9,8 @@ from vecart.base.units import MM_PER_INCH
 from vecart.model.document import Box, Document, Page
 from vecart.options.formats import Export
 from vecart.output.export import encode_document
-from vecart.picture.framing import Framing, frame_picture
-from vecart.picture.reading import Source, read_picture
+from vecart.picture.framing import Framing, read_framed
+from vecart.picture.reading import Source
 
 # Pixels. Chosen: a limit on memory, since the difference is held as floats.
 _ENOUGH_PIXELS = 16_000_000
@@ -18,7 +18,7 @@ _ENOUGH_PIXELS = 16_000_000
 
 def render_residual(source: Source, document: Document) -> bytes:
     """The picture less the drawing, both on white, plus 128."""
-    picture = frame_picture(read_picture(source, _ENOUGH_PIXELS), Framing.of(document.settings))
+    picture = read_framed(source, _ENOUGH_PIXELS, Framing.of(document.settings))
     # Any bleed is left out.
     inset, (left, top, width, height) = document.page.trim_inset, document.page.art
     width, height = (

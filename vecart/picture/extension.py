@@ -39,7 +39,9 @@ def extend_picture(
 
     color = np.dstack([extend(plane, _mirror) for plane in picture.color.transpose(2, 0, 1)])
     alpha = None if picture.alpha is None else extend(picture.alpha, extend_alpha)
-    return replace(picture, color=color, alpha=alpha, aspect=picture.aspect * across / down)
+    subject = picture.subject and picture.subject.extended(left, top, right, bottom)
+    aspect = picture.aspect * across / down
+    return replace(picture, color=color, alpha=alpha, aspect=aspect, subject=subject)
 
 
 def extend_alpha(alpha: Bytes, margins: Margins) -> Bytes:

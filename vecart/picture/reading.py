@@ -1,6 +1,7 @@
 """The one way in for a picture: from any source to upright sRGB with alpha."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,8 +12,11 @@ from PIL import Image
 
 from vecart.base.arrays import Bytes, Pixels
 from vecart.errors import PictureError
+from vecart.options.value_types import NO_MODEL
 from vecart.picture.bit_depths import Raster, raster_of_array, raster_of_image
 from vecart.picture.decode import decode, open_seekable
+from vecart.picture.recognition.faces import Face
+from vecart.picture.recognition.subjects import Subject, recognize_subject
 from vecart.picture.to_srgb import to_srgb
 from vecart.raster.filters import dilate
 
@@ -43,7 +47,8 @@ class Picture:
     """`color` is (height, width, 1 or 3) and white where nothing shows. `alpha` is None if
     the picture is opaque. `aspect` is the true width over height, before any reduction.
     `mask` is the share of each pixel that lies within the shape that the user asked for. `size` is
-    the width and height in millimeters, if the file states them."""
+    the width and height in millimeters, if the file states them. `subject` is what the model found,
+    once that has been asked for."""
 
     color: Bytes
     alpha: Bytes | None
@@ -52,6 +57,7 @@ class Picture:
     notes: tuple[str, ...]
     mask: Pixels | None = None
     size: tuple[float, float] | None = None
+    subject: Subject | None = None
 
     @property
     def width(self) -> int:
@@ -73,6 +79,27 @@ class Picture:
         if self.mask is None or self.alpha is None:
             return False
         return bool((self.alpha > 255 * self.mask - 1).all())
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        return self.subject.faces if self.subject else ()
+
+    @property
+    def importance(self) -> Pixels | None:
+        """A small plane of where people look, if the model has found anything."""
+        return self.subject.importance if self.subject else None
+
+    def with_planes(self, change: Callable[[Bytes], Bytes]) -> "Picture":
+        """With this change made to each channel and to alpha."""
+        color = np.dstack([change(plane) for plane in self.color.transpose(2, 0, 1)])
+        alpha = None if self.alpha is None else np.ascontiguousarray(change(self.alpha))
+        return replace(self, color=color, alpha=alpha, aspect=color.shape[1] / color.shape[0])
+
+    def recognized(self, model: str) -> "Picture":
+        """With its subject, unless it has one or `model` is none."""
+        if self.subject or model == NO_MODEL:
+            return self
+        return replace(self, subject=recognize_subject(self.color, model))
 
     def without_haze(self) -> "Picture":
         """Clear where it is so faint that a solid color would be wrong, as around a cut-out."""

@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from vecart.base.arrays import Bools, Floats, Pixels
+from vecart.picture.portraiture import expose_face
 from vecart.picture.reading import Picture
+from vecart.picture.recognition.importance import weigh_face
 from vecart.picture.subject import find_skin, find_subject, small_copy
 from vecart.picture.tones import to_unit_range
 from vecart.raster.color_spaces import luma
-from vecart.raster.filters import dilate, gaussian_blur
-from vecart.raster.resampling import resize
+from vecart.raster.filters import dilate
+from vecart.raster.resampling import blur_by_share, resize
 
 # The percentiles that become black and white; the most that either may move; and the least range.
 _RANGE_PERCENTILES, _MOST_BLACK, _LEAST_WHITE, _LEAST_RANGE = (0.5, 99.3), 0.6, 0.3, 0.2
@@ -69,7 +71,13 @@ def retouch_picture(picture: Picture, in_gray: bool, crispness: float) -> Pictur
     small, visible = small_copy(picture)
     if picture.is_blank or visible.max() < 0.5:
         return picture
-    subject = find_subject(small, visible) * visible
+    importance = picture.importance
+    if importance is None:
+        subject = lit = find_subject(small, visible) * visible
+    else:
+        subject = resize(importance[None], *visible.shape[::-1])[0] * visible
+        subject /= max(subject.max(), 1e-6)
+        lit = subject**2
     mix = (
         np.ones(1, np.float32)
         if len(small) == 1
@@ -77,13 +85,17 @@ def retouch_picture(picture: Picture, in_gray: bool, crispness: float) -> Pictur
         if in_gray
         else _FILTERS[0]
     )
-    curve = _choose_curve(np.tensordot(mix, small, 1), visible, subject)
+    curve = _choose_curve(np.tensordot(mix, small, 1), visible, lit)
 
     before = picture.color @ (mix / np.float32(255))
     gray = np.interp(before, np.linspace(0, 1, len(curve)), curve).astype(np.float32)
     opacity = None if picture.alpha is None else to_unit_range(picture.alpha)
     gray = _open_shadows(gray, opacity, subject)
     gray = _raise_local_contrast(gray, opacity, crispness)
+    if found := picture.subject:
+        # The largest face goes last, and so has its way where two meet.
+        for face in reversed(found.faces):
+            expose_face(gray, before, face, found.shares)
     color: NDArray[Any] = gray[..., None]
     if not in_gray and len(mix) > 1:
         gain = _VIVIDNESS * np.minimum((gray + 0.05) / (before + 0.05), _MOST_CHROMA_GAIN)
@@ -99,14 +111,16 @@ def deepen_for_poster(retouched: Picture, original: Picture) -> Picture:
     image = to_unit_range(original.color.transpose(2, 0, 1))
     red, _, blue = image
     sky = np.clip((blue - red) / _SKY_BLUENESS, 0, 1) * np.clip(2 * blue / _SKY_BLUE - 1, 0, 1) ** 2
-    skin = np.minimum(2 * _blur(find_skin(image, luma(image)[0]), _FEATURE), 1).clip(0)
+    skin = np.minimum(2 * blur_by_share(find_skin(image, luma(image)[0]), _FEATURE), 1).clip(0)
     was_dark = np.interp(luma(image)[0], _DARK_GRAYS, (1, 0)).astype(np.float32)
+    for face in original.faces:
+        skin = np.maximum(skin, weigh_face(face, skin.shape))
     exponent = 1 + (_DEEPENING - 1) * was_dark * (1 - skin)
     exponent += (_SKY_EXPONENT - exponent) * sky
     gray = to_unit_range(retouched.color)
     # What is lighter than its dark surroundings is a sheen, which is all that shows of black fur.
-    around = _blur(gray[..., 0], _SHEEN_SIZE)
-    in_shadow = np.interp(_blur(gray[..., 0], _FORM), _SHADOW_GRAYS, (1, 0)) ** 2
+    around = blur_by_share(gray[..., 0], _SHEEN_SIZE)
+    in_shadow = np.interp(blur_by_share(gray[..., 0], _FORM), _SHADOW_GRAYS, (1, 0)) ** 2
     sheen = was_dark * in_shadow * np.maximum(gray[..., 0] - around, 0)
     gray = np.minimum(gray ** exponent[..., None] + sheen[..., None], 1)
     return replace(retouched, color=np.rint(255 * gray).astype(np.uint8))
@@ -117,7 +131,7 @@ def spread_for_holes(retouched: Picture) -> Picture:
     holes are raised, and the grays are spread about their median, to use every size of hole."""
     gray = to_unit_range(retouched.color[..., 0])
     opacity = np.ones_like(gray) if retouched.alpha is None else to_unit_range(retouched.alpha)
-    around = _blur(opacity * gray, _HOLE_FORM) / (_blur(opacity, _HOLE_FORM) + 1e-6)
+    around = blur_by_share(opacity * gray, _HOLE_FORM) / (blur_by_share(opacity, _HOLE_FORM) + 1e-6)
     raised = gray + _HOLE_FORM_GAIN * (gray - around)
     middle = np.clip(np.median(gray[opacity >= opacity.max() / 2]), *_HOLE_MIDDLES)
     spread = np.clip(_HOLE_GRAY + _HOLE_CONTRAST * (raised - middle), 0, 1)
@@ -177,13 +191,13 @@ def _open_shadows(gray: Pixels, opacity: Pixels | None, subject: Pixels) -> Pixe
     """
     dark = np.interp(gray, _SHADOW_GRAYS, (1, 0)).astype(np.float32)
     dark *= 1 if opacity is None else opacity
-    total, first, second = (_blur(dark * gray**power, _FORM) for power in range(3))
+    total, first, second = (blur_by_share(dark * gray**power, _FORM) for power in range(3))
     mean = first / (total + 1e-3)
     deviation = np.sqrt(np.maximum(second / (total + 1e-3) - mean**2, 0))
     gain = np.clip(_SHEEN / (deviation + 1e-3), 1, _MOST_SHEEN_GAIN)
     weight = resize(subject[None], gray.shape[1], gray.shape[0], Image.Resampling.BILINEAR)[0]
     # An outline's blurred pixels are dark too, but are no sheen.
-    inside = np.clip(4 * _blur(dark, _FEATURE) - 3, 0, 1)
+    inside = np.clip(4 * blur_by_share(dark, _FEATURE) - 3, 0, 1)
     weight = inside * dark * np.minimum(2 * total, 1) * np.minimum(2 * weight, 1)
     return np.clip(gray + weight * (gain - 1) * (gray - mean + deviation / 2), 0, 1)
 
@@ -197,7 +211,7 @@ def _raise_local_contrast(gray: Pixels, opacity: Pixels | None, crispness: float
     result = gray.copy()
     weight = np.ones_like(gray) if opacity is None else opacity + 1e-3
     for size, gain in ((_FORM, _FORM_GAIN), (_FEATURE, _FEATURE_GAIN)):
-        total, first, second = (_blur(weight * gray**power, size) for power in range(3))
+        total, first, second = (blur_by_share(weight * gray**power, size) for power in range(3))
         mean = first / total
         variance = np.maximum(second / total - mean**2, 0)
         flatness = _OUTLINE_STEP**2 / (variance + _OUTLINE_STEP**2)
@@ -205,19 +219,3 @@ def _raise_local_contrast(gray: Pixels, opacity: Pixels | None, crispness: float
             crispness * gain * flatness * (gray - mean) * np.sqrt((4 * gray * (1 - gray)).clip(0))
         )
     return result.clip(0, 1)
-
-
-def _blur(plane: Pixels, share: float) -> Pixels:
-    """By a sigma of this share of the long side, on a copy as small as that allows."""
-    height, width = plane.shape
-    sigma = share * max(height, width)
-    zoom = min(2 / sigma, 1)
-    small = resize(
-        plane[None],
-        max(1, round(zoom * width)),
-        max(1, round(zoom * height)),
-        Image.Resampling.BILINEAR,
-    )
-    return resize(
-        gaussian_blur(small[0], zoom * sigma)[None], width, height, Image.Resampling.BILINEAR
-    )[0]

@@ -78,3 +78,19 @@ def resize_crisply(image: Pixels, width: int, height: int) -> Pixels:
         for pick in (np.minimum, np.maximum)
     )
     return np.clip(resize(image, width, height, Image.Resampling.LANCZOS), low, high)
+
+
+def blur_by_share(plane: Pixels, share: float) -> Pixels:
+    """By a sigma of this share of the long side, on a copy as small as that allows."""
+    height, width = plane.shape
+    sigma = share * max(height, width)
+    zoom = min(2 / sigma, 1)
+    small = resize(
+        plane[None],
+        max(1, round(zoom * width)),
+        max(1, round(zoom * height)),
+        Image.Resampling.BILINEAR,
+    )
+    return resize(
+        gaussian_blur(small[0], zoom * sigma)[None], width, height, Image.Resampling.BILINEAR
+    )[0]

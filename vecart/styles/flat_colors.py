@@ -13,7 +13,7 @@ from vecart.methods.outlines.least_pieces import absorb_small_pieces, fill_small
 from vecart.methods.outlines.trimming import measure_drawn_box, trim_layers
 from vecart.model.document import Document
 from vecart.model.paint import Paint
-from vecart.picture.framing import NO_ART_TO_CROP
+from vecart.picture.cropping import NO_ART_TO_CROP
 from vecart.styles.job import Job
 
 _CONTOUR_OF_BACKGROUND = (

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
+from vecart.base.arrays import Geometries, Pixels
 from vecart.methods.cells.division import (
     count_pixels_for_cells,
     divide_along_outlines,
@@ -17,11 +19,19 @@ from vecart.methods.cells.stained_glass import (
     make_window_layers,
     merge_uncuttable_pieces,
 )
-from vecart.methods.cells.widening import is_mostly_lost, widen_all, widen_features
+from vecart.methods.cells.widening import is_mostly_lost, set_in_discs, widen_all, widen_features
 from vecart.model.document import Document
+from vecart.picture.pupils import locate_pupils
+from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
+
+# All chosen by eye. What keeps pieces apart on the background, the subject, a face and its eyes.
+_STRESSES = 1, 1, 0.35, 0.9
+# A pupil's piece: times its true radius; its greatest share of a face's width; and an exponent that
+# darkens it.
+_PUPIL_WIDENING, _WIDEST_PUPIL, _PUPIL_DEPTH = 1.2, 0.2, 2
 
 
 def draw(
@@ -39,12 +49,17 @@ def draw(
 ) -> Document:
     placing = Placing(cells, method, CellUse.PANES, detail, request.seed, request.effort)
     job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
-    placing = job.frame_cells(placing)
+    placing = job.frame_cells(placing, least=2 * (min_piece + lead))
     coverage, opacity = job.picture.coverage_and_opacity()
     image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, None)
     follows_outlines = job.is_auto and method == "regions"
-    divide = divide_along_outlines if follows_outlines else divide_into_cells
-    parts, means, outline = division = divide(image, coverage, placing)
+    importance = job.picture.importance if job.is_auto and not job.locate_focus() else None
+    if follows_outlines:
+        stress = None if importance is None else _stress_pieces(importance)
+        division = divide_along_outlines(image, coverage, placing, stress)
+    else:
+        division = divide_into_cells(image, coverage, placing)
+    parts, means, outline = division
     lead_pixels = min(job.in_pixels(lead), min(image.shape[1:]) / 4)
     least = job.in_pixels(min_piece)
     if follows_outlines:
@@ -59,13 +74,37 @@ def draw(
             "Most of the picture is too narrow to cut, so it was widened. "
             "Use a larger size, or a smaller --min-piece or --lead."
         )
+    pupils = _draw_pupils(job, least + lead_pixels, pieces)
+    if len(pupils):
+        pieces = set_in_discs(pieces, pupils, least + lead_pixels)
     if follows_outlines or notes:
         means = inherit_colors(division, pieces)
     else:
         means = measure_mean_colors(image, coverage, pieces)
+    if len(pupils):
+        depth = 1 / _PUPIL_DEPTH if invert else _PUPIL_DEPTH
+        means[-len(pupils) :] = measure_mean_colors(image, coverage, pupils) ** depth
     rgb = to_rgb_bytes(brighten_glass(means, request.seed) if job.is_auto else means)
     layers = make_window_layers(
         pieces, rgb, outline, lead_pixels, colors, request.seed, request.effort
     )
     document = job.document(layers, "pieces")
     return replace(document, notes=(*document.notes, *notes))
+
+
+def _stress_pieces(importance: Pixels) -> Pixels:
+    """Lead would scribble over a face that had a piece for each shade."""
+    levels = 0, SUBJECT_LEVEL, FACE_LEVEL, 1
+    return np.interp(importance, levels, _STRESSES).astype(np.float32)
+
+
+def _draw_pupils(job: Job, least: float, pieces: Geometries) -> Geometries:
+    """A disc at least `least` pixels wide for each pupil, where its face has room for that."""
+    discs: list[shapely.Polygon] = []
+    for center, radius, face in locate_pupils(job.picture) if job.is_auto else ():
+        radius = max(_PUPIL_WIDENING * radius, 0.54 * least)
+        disc = shapely.Point(center.real, center.imag).buffer(radius, quad_segs=6)
+        is_inside = shapely.area(shapely.intersection(pieces, disc)).sum() > 0.999 * disc.area
+        if 2 * radius < _WIDEST_PUPIL * face and is_inside and not any(map(disc.intersects, discs)):
+            discs.append(disc)
+    return np.array(discs, object)

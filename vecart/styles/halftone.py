@@ -66,7 +66,7 @@ def draw(
         cells = screen.count_cells(area, len(parse_inks(inks, paper)), job.machine)
         placing = placing._replace(cells=cells)
         count_pixels_for_cells(placing)  # refuses more cells than the method can make
-    placing = job.frame_cells(placing, len(parse_inks(inks, paper)))
+    placing = job.frame_cells(placing, len(parse_inks(inks, paper)), 3 * max(min_dot, min_gap))
     coverage, opacity = job.picture.coverage_and_opacity()
     if request.target == "laser":
         covered = 1.0 if coverage is None else float(coverage.mean())

@@ -17,16 +17,19 @@ from vecart.methods.cells.placement import Placing
 from vecart.model.document import ArtKind, Box, Document, Page
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
+from vecart.options.automatic import choose_options
 from vecart.options.bed import place_on_bed
 from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
 from vecart.options.pages import Layout, find_contour, lay_out
+from vecart.options.value_types import ART
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
 from vecart.picture.framing import Framing
 from vecart.picture.reading import Source
+from vecart.picture.recognition.importance import emphasize_importance
 from vecart.picture.subject import emphasize_place, emphasize_subject
 from vecart.styles.mask_outline import outline_mask
 from vecart.styles.preparing import Look, prepare_picture
@@ -37,6 +40,8 @@ _MOST_GRID_DOTS = 40_000_000
 _BYTES_PER_CURVED_CELL = 10_000
 # Measured: the picture, and its tones as floats.
 _BYTES_PER_PIXEL = 14
+# Pen widths. Chosen: a smaller cell has too few tones.
+_PENS_PER_CELL = 3
 _TOO_PALE = "the picture is too near to the paper's tone for any dot. Try --auto or --invert"
 _BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
 _WHY_EMPTY = {
@@ -76,7 +81,7 @@ class Job:
         self._style, self._request, look = request.style, request, look or Look()
         self.framing, self.machine = Framing.of(self._settings), request.machine
         # A mask is placed on the cropped picture, and so cannot wait.
-        self.trims_art = look.trims_art and self.framing.finds_art and not self.framing.mask
+        self.trims_art = look.trims_art and self.framing.sought == ART and not self.framing.mask
         self.has_contour = bool(find_contour(self._settings))
         look = look._replace(trims_art=self.trims_art)
         self.picture = prepare_picture(request.source, look, self._settings, enough_pixels)
@@ -103,12 +108,13 @@ class Job:
     def _page(self) -> Page:
         return Page(self.layout.page_width, self.layout.page_height, Box(*self.layout[2:]))
 
-    def frame_cells(self, placing: Placing, inks: int = 1) -> Placing:
-        """The cells for this picture once it is extended into the bleed."""
+    def frame_cells(self, placing: Placing, inks: int = 1, least: float = 0) -> Placing:
+        """The cells for this picture once it is extended into the bleed. A face's are kept `least`
+        millimeters across, if they can be."""
         cells, each = round(placing.cells * self.extend_into_bleed()), self.machine.bytes_per_shape
         each = each if placing.method in STRAIGHT_METHODS else max(each, _BYTES_PER_CURVED_CELL)
         self.check_memory(inks * cells, "cells", each, "fewer cells")
-        return placing._replace(cells=cells, emphasis=self.find_emphasis())
+        return placing._replace(cells=cells, emphasis=self.find_emphasis(cells, least))
 
     def check_memory(self, count: float, things: str, bytes_each: float, cure: str) -> None:
         """`count` has what the bleed adds, and `cure` can follow "use"."""
@@ -116,16 +122,25 @@ class Job:
         held = _BYTES_PER_PIXEL * self.picture.width * self.picture.height
         check_memory(count, things, bytes_each, f"Use {cure}{other}.", held)
 
-    def find_emphasis(self) -> Pixels | None:
+    def find_emphasis(self, cells: int, least: float = 0) -> Pixels | None:
         """How many times denser cells should be: at the focus, or else on the subject if auto.
 
         A smaller cell has less room for a hole, so a laser's subject would lose its darks.
         """
         if focus := self.locate_focus():
             return emphasize_place(self.picture, *focus)
-        if self.is_auto and self.machine.target != "laser":
+        if not self.is_auto or self.machine.target == "laser":
+            return None
+        if (importance := self.picture.importance) is None:
             return emphasize_subject(self.picture)
-        return None
+        least = max(least, _PENS_PER_CELL * self.machine.pen * (self.machine.target == "plotter"))
+        room = self.layout.width * self.layout.height / cells
+        return emphasize_importance(importance, cells, room / least**2 if least else math.inf)
+
+    def is_automatic(self, name: str) -> bool:
+        """Whether an option has the value that `auto` chooses."""
+        chosen = choose_options(self._style, self._settings) if self.is_auto else {}
+        return name in chosen and chosen[name] == self._settings[name]
 
     def locate_focus(self) -> tuple[float, float] | None:
         """In shares of the picture's width and height. The option leaves any bleed out."""

@@ -15,6 +15,9 @@ from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
 
+# Chosen by eye: a narrower tile is lost in its joints.
+_JOINTS_PER_TILE = 7
+
 
 def draw(
     request: Request,
@@ -34,19 +37,21 @@ def draw(
     use = CellUse.PANES if grout else CellUse.TILES
     placing = Placing(cells, method, use, detail, request.seed, request.effort, alpha)
     job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
-    placing = job.frame_cells(placing)
+    # A face's tiles are far smaller than the rest, and joints of one width would eat them.
+    tapers = job.picture.importance is not None and job.is_automatic("grout")
+    placing = job.frame_cells(placing, least=0 if tapers else _JOINTS_PER_TILE * grout)
     coverage, opacity = job.picture.coverage_and_opacity()
     image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, paper)
     parts, means, outline = divide_into_cells(image, coverage, placing)
     if grout:
-        parts = cut_tiles(parts, job.in_pixels(grout))
+        parts = cut_tiles(parts, job.in_pixels(grout), tapers)
         if len(means) and not len(parts.polygons):
             raise OptionError(
                 f"A grout of {grout:g} mm leaves no room for a tile. Use less, or a larger size."
             )
         means = measure_mean_colors(image, coverage, parts.polygons)
         if job.is_auto:
-            means = vary_tiles(means, request.seed)
+            means = vary_tiles(means, request.seed, parts.polygons if tapers else None)
     tiles, rgb = make_piece_layers(
         "tiles",
         parts.paths(parts.polygons),

@@ -12,12 +12,14 @@ from vecart.methods.posterize.levels import (
     levels_by_channel,
     levels_by_palette,
     outline_levels,
+    refine_brush,
     resize_for_brush,
 )
 from vecart.model.document import Document
 from vecart.model.inks import Ink, parse_inks
 from vecart.model.paint import Paint
 from vecart.options.catalog import USUAL_POSTER_COLORS
+from vecart.picture.pupils import darken_pupils
 from vecart.picture.tones import adjust_tones, apply_tone_curve, composite_on_paper
 from vecart.raster.color_spaces import luma, parse_colors
 from vecart.styles.flat_colors import flat_document
@@ -32,6 +34,8 @@ _MOST_RGB_LEVELS = 4
 _ENOUGH_PIXELS = 1_000_000
 # The side of the least region, in working pixels. Derived: 1/150 of the paper's 512.
 _SPECK_SIDE = 3.5
+# A pupil's least radius, in sides of a speck. Derived: its area is then over one and a half specks.
+_LEAST_PUPIL = 0.7
 _PAPER_IS_CLEAR = (
     "paper is not drawn, since --background leaves its tone clear. Leave out --background to draw "
     "it, and add --stock to show it without printing it."
@@ -68,24 +72,35 @@ def draw(
     job = Job(
         request,
         round(_ENOUGH_PIXELS / min(brush, 1) ** 2),
-        Look(crispness=0, is_solid=True, in_levels=color == "none" and colors is None),
+        Look(
+            crispness=0, is_solid=True, is_flat=True, in_levels=color == "none" and colors is None
+        ),
     )
     coverage, opacity = job.picture.coverage_and_opacity()
     image = composite_on_paper(adjust_tones(job.picture, 1, 1, invert), opacity, None)
     image, coverage = resize_for_brush(image, coverage, brush)
     exposed = even_out_exposure(image, coverage) if auto_exposure and not job.is_auto else image
     image, exposed = (apply_tone_curve(planes, gamma, contrast) for planes in (image, exposed))
+    _, height, width = image.shape
+    side = _SPECK_SIDE if speck is None else job.in_pixels(speck) * width / job.picture.width
+    fineness = None
+    if job.is_auto and job.picture.faces and (importance := job.picture.importance) is not None:
+        face = job.picture.faces[-1].measure_width(width, height)
+        fineness = refine_brush(importance, face, (height, width))
+        side /= fineness.max() ** 0.5 if speck is None else 1
+        # A negative's pupils are its lightest spots.
+        positive = 1 - exposed if invert else exposed
+        positive = darken_pupils(positive, job.picture, _LEAST_PUPIL * min(side, _SPECK_SIDE))
+        exposed = 1 - positive if invert else positive
 
     if color == "palette" or colors:
         count = colors or USUAL_POSTER_COLORS
         found = levels_by_palette(
-            image, exposed, levels, count, filter, request.seed, request.effort
+            image, exposed, levels, count, filter, request.seed, request.effort, fineness
         )
     else:
-        found = levels_by_channel(exposed if color == "rgb" else luma(exposed), levels, filter)
-    side = (
-        _SPECK_SIDE if speck is None else job.in_pixels(speck) * image.shape[2] / job.picture.width
-    )
+        planes = exposed if color == "rgb" else luma(exposed)
+        found = levels_by_channel(planes, levels, filter, fineness)
     found, sheet = _paint_tones(found, named, paper)
     art = outline_levels(found, coverage, side**2)
 

@@ -1,16 +1,17 @@
 """From a source to the picture that a style draws: read, framed, and with `auto`, retouched."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from vecart.base.colors import CMYK
+from vecart.base.colors import CMYK, luma_of
 from vecart.errors import PictureError
-from vecart.picture.framing import Framing, frame_picture
-from vecart.picture.reading import Picture, Source, hold_stream, read_picture
+from vecart.options.value_types import BACKGROUND
+from vecart.picture.framing import Framing, read_framed
+from vecart.picture.portraiture import Backdrop, quiet_background
+from vecart.picture.reading import Picture, Source, hold_stream
 from vecart.picture.retouching import deepen_for_poster, retouch_picture, spread_for_holes
 
-# Chosen: the most that any style reads, however small the crop.
-_MOST_PIXELS = 48_000_000
 # Chosen: a slant is then cropped to a thousandth of the side.
 _PIXELS_TO_MEASURE = 1_000_000
 
@@ -20,7 +21,8 @@ class Look(NamedTuple):
 
     `crispness`, from 0 to 1, is how much local contrast `auto` adds; with None, `auto` leaves the
     picture alone. A style that `is_solid` draws in solid colors, and so cannot show a haze. One
-    that `is_pierced` stands for tone with holes on a laser. `in_levels` is for a gray poster.
+    that `is_pierced` stands for tone with holes on a laser. One that `is_flat` has a few flat
+    tones, and `in_levels` says that those are grays.
     One that `keeps_pixels` reads edges from their anti-aliasing, and must not have them enlarged.
     One that `trims_art` crops to the art itself, once it has drawn it.
     """
@@ -28,6 +30,7 @@ class Look(NamedTuple):
     crispness: float | None = 1.0
     is_solid: bool = False
     is_pierced: bool = False
+    is_flat: bool = False
     in_levels: bool = False
     keeps_pixels: bool = False
     trims_art: bool = False
@@ -36,7 +39,7 @@ class Look(NamedTuple):
 def find_original_width(source: Source, settings: Mapping[str, Any]) -> tuple[Source, float]:
     """The source, fit to be read again, and the millimeters that its framed picture states."""
     source = hold_stream(source)
-    picture = frame_picture(read_picture(source, _PIXELS_TO_MEASURE), Framing.of(settings))
+    picture = read_framed(source, _PIXELS_TO_MEASURE, Framing.of(settings))
     if picture.size is None:
         raise PictureError(
             f"{picture.path or 'The picture'} states no size or resolution, so it has no original "
@@ -50,15 +53,39 @@ def prepare_picture(
 ) -> Picture:
     framing = Framing.of(settings)
     framing = framing._replace(crop=None) if look.trims_art else framing
-    pixels = min(round(enough_pixels / framing.kept_share), max(enough_pixels, _MOST_PIXELS))
-    picture = frame_picture(read_picture(source, pixels), framing, look.keeps_pixels)
+    picture = read_framed(source, enough_pixels, framing, look.keeps_pixels)
     if look.is_solid:
         picture = picture.without_haze()
     if not settings["auto"] or look.crispness is None:
         return picture
+    return retouch_for_style(attend_to_subject(picture, framing), look, settings)
+
+
+def attend_to_subject(picture: Picture, framing: Framing) -> Picture:
+    """With the subject that `auto` favors. One that a mask has taken away is none."""
+    if framing.mask == BACKGROUND or picture.is_blank:
+        return replace(picture, subject=None)
+    return picture.recognized(framing.model)
+
+
+def retouch_for_style(picture: Picture, look: Look, settings: Mapping[str, Any]) -> Picture:
     inks = settings.get("inks", CMYK)
     has_one_ink = not look.is_solid and inks != CMYK and "," not in inks
-    retouched = retouch_picture(picture, look.in_levels or has_one_ink, look.crispness)
+    retouched = retouch_picture(picture, look.in_levels or has_one_ink, look.crispness or 0)
     if settings["for_"] == "laser" and look.is_pierced:
-        return spread_for_holes(retouched)
-    return deepen_for_poster(retouched, picture) if look.in_levels else retouched
+        retouched = spread_for_holes(retouched)
+    elif look.in_levels:
+        retouched = deepen_for_poster(retouched, picture)
+    bare = _find_bare_gray(settings) if look.in_levels or not look.is_solid else None
+    marks = settings.get("cells", settings.get("points"))
+    backdrop = Backdrop(bare, look.is_flat, marks, saves_ink=settings["for_"] != "print")
+    return quiet_background(retouched, picture, backdrop)
+
+
+def _find_bare_gray(settings: Mapping[str, Any]) -> float:
+    """The picture's gray, 0 or 1, that leaves the paper or the sheet as it is."""
+    if settings["for_"] == "laser":
+        is_black = settings["holes"] == "light"
+    else:
+        is_black = 2 * luma_of(settings.get("paper", "white")) < luma_of("white")
+    return float(is_black == settings["invert"])

@@ -7,7 +7,7 @@ from vecart.errors import OptionError
 from vecart.methods.screening.inking import Inking
 from vecart.methods.screening.stipple_layers import Stippling, make_disc_layer, make_tour_layer
 from vecart.model.document import Document
-from vecart.options.catalog import MOST_CELLS
+from vecart.options.catalog import MOST_CELLS, USUAL_DOTS
 from vecart.picture.tones import adjust_tones, to_unit_range
 from vecart.styles.ink_plates import separate_picture
 from vecart.styles.job import Job, Request
@@ -48,7 +48,7 @@ def draw(
     )
     # Emphasis needs dots of several sizes.
     can_vary = request.target == "print" and not (tour or dot)
-    how = how._replace(emphasis=job.find_emphasis() if can_vary else None)
+    how = how._replace(emphasis=job.find_emphasis(points or USUAL_DOTS) if can_vary else None)
     layer_of = make_tour_layer if tour else make_disc_layer
     _, inks_used, plates, notes = separate_picture(job, inking, image, opacity)
     layers = [

@@ -3,18 +3,16 @@
 from dataclasses import replace
 from functools import partial
 
-from vecart.base.arrays import Pixels
 from vecart.methods.outlines import recoloring
 from vecart.methods.tracing.centerlines.drawn_strokes import find_strokes
 from vecart.methods.tracing.channels import planes_of
 from vecart.methods.tracing.diagnosis import Diagnosis
-from vecart.methods.tracing.recipes import TRACING_INPUT_PIXELS, list_candidates
+from vecart.methods.tracing.recipes import TRACING_INPUT_PIXELS, Retouched, list_candidates
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.model.document import Document
-from vecart.picture.retouching import retouch_picture
 from vecart.styles.flat_colors import flat_document
 from vecart.styles.job import Job, Request
-from vecart.styles.preparing import Look
+from vecart.styles.preparing import Look, attend_to_subject, retouch_for_style
 from vecart.styles.trace_candidates import choose_trace
 
 # No unit. Chosen by eye: more local contrast breaks flat colors into specks.
@@ -50,8 +48,10 @@ def draw(
     )
     planes = partial(planes_of, in_color=bool(palette))
 
-    def retouch() -> Pixels:
-        return planes(retouch_picture(job.picture, in_gray=False, crispness=_CRISPNESS))
+    def retouch() -> Retouched:
+        job.picture = attend_to_subject(job.picture, job.framing)
+        picture = retouch_for_style(job.picture, Look(_CRISPNESS, is_solid=True), request.settings)
+        return Retouched(planes(picture), picture.importance)
 
     diagnosis = Diagnosis(planes(job.picture), how.is_masked, effort, how.drops_ground)
     candidates = list_candidates(diagnosis, how, retouch if job.is_auto else None)

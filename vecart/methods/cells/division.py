@@ -79,10 +79,13 @@ def divide_into_cells(image: Pixels, coverage: Pixels | None, placing: Placing) 
     return Division(cells, colors, outline)
 
 
-def divide_along_outlines(image: Pixels, coverage: Pixels | None, placing: Placing) -> Division:
+def divide_along_outlines(
+    image: Pixels, coverage: Pixels | None, placing: Placing, stress: Pixels | None = None
+) -> Division:
     """Divide into pieces of any shape, which are large in plain areas, small at features.
 
     Lead hides small differences, so a piece's color is moved away from the tone around it.
+    `stress` takes the place of the emphasis in deciding which pieces stay apart.
     """
     guide, outline = _separate_outline(image, coverage, placing.cells)
     count = max(int(np.clip(_CELLS_PER_PIECE * placing.cells, *_SMALL_CELL_LIMITS)), placing.cells)
@@ -90,7 +93,8 @@ def divide_along_outlines(image: Pixels, coverage: Pixels | None, placing: Placi
         cells=count, method="fit", use=CellUse.TILES, step_share=_SMALL_CELL_STEP_SHARE
     )
     small, colors, _ = divide_into_cells(guide, None, fine)
-    pieces = merge_cells(small.polygons, colors, placing.emphasis, placing.cells)
+    stress = placing.emphasis if stress is None else stress
+    pieces = merge_cells(small.polygons, colors, stress, placing.cells)
     cells = clip_cells(Partition(pieces, np.zeros(len(pieces), bool)), outline)
     means = measure_mean_colors(image, coverage, cells.polygons)
     surround = resize(resize_to_pixel_count(luma(guide), placing.cells), *guide.shape[:0:-1])

@@ -1,9 +1,9 @@
-"""From cells to laid tiles: joints of one width, and the grout that shows in them."""
+"""From cells to laid tiles: their joints, and the grout that shows in them."""
 
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bytes, Floats
+from vecart.base.arrays import Bytes, Floats, Geometries
 from vecart.geometry.faces import merge_slivers
 from vecart.geometry.partition import Partition
 from vecart.geometry.paths import Paths
@@ -12,6 +12,8 @@ from vecart.model.paint import Paint
 
 # Joints. Chosen: a cell this wide leaves a tile as wide as its joint.
 _LEAST_CELL_IN_JOINTS = 2
+# Share of a cell's width. Chosen by eye: a face then keeps its light.
+_TAPERED_JOINT = 0.07
 # Share of the tiles' mean color. Chosen: a joint lies in shadow, and must show among mid-tones.
 _GROUT_SHADE = 0.4
 # Share of the tiles' mean chroma. Chosen: nearly gray, as cement is.
@@ -22,18 +24,33 @@ _BATCH_SPREAD = 0.1
 _LIFT = 0.88
 
 
-def cut_tiles(cells: Partition, joint: float) -> Partition:
-    """Each cell less half a joint, in pixels, all round. A narrow one first joins a neighbor."""
-    stout = merge_slivers(cells.polygons, _LEAST_CELL_IN_JOINTS * joint)
-    tiles = shapely.get_parts(shapely.buffer(stout, -joint / 2, quad_segs=3))
+def cut_tiles(cells: Partition, joint: float, tapers: bool = False) -> Partition:
+    """Each cell less half a joint, in pixels, all round. A narrow one first joins a neighbor.
+
+    If the joint `tapers`, it narrows with the cells.
+    """
+
+    def measure_joints(polygons: Geometries) -> Floats:
+        widths = np.sqrt(shapely.area(polygons))
+        return np.minimum(joint, _TAPERED_JOINT * widths if tapers else np.inf + widths)
+
+    least = measure_joints(cells.polygons).min(initial=joint)
+    stout = merge_slivers(cells.polygons, _LEAST_CELL_IN_JOINTS * least)
+    tiles = shapely.get_parts(shapely.buffer(stout, -measure_joints(stout) / 2, quad_segs=3))
     # A neck that the joint cuts through can leave a crumb.
-    tiles = tiles[shapely.area(tiles) > joint**2 / 2]
+    tiles = tiles[shapely.area(tiles) > least**2 / 2]
     return Partition(tiles, np.full(len(tiles), cells.convex.all()))
 
 
-def vary_tiles(colors: Floats, seed: int) -> Floats:
-    """(tiles, channels) colors from 0 to 1, a little lighter, and uneven as fired tiles are."""
+def vary_tiles(colors: Floats, seed: int, tiles: Geometries | None = None) -> Floats:
+    """(tiles, channels) colors from 0 to 1, a little lighter, and uneven as fired tiles are.
+
+    If the `tiles` are given, the small ones vary less, since they draw the face.
+    """
     spread = np.random.default_rng(seed).uniform(-_BATCH_SPREAD, _BATCH_SPREAD, (len(colors), 1))
+    if tiles is not None and len(tiles):
+        areas = shapely.area(tiles)
+        spread *= np.sqrt(np.minimum(areas / areas.mean(), 1))[:, None]
     return colors ** (_LIFT * (1 + spread))
 
 

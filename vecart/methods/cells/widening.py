@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints
-from vecart.geometry.faces import inscribed_widths
+from vecart.geometry.faces import inscribed_widths, merge_slivers
 from vecart.geometry.partition import Partition, clip_cells, keep_areas
 from vecart.raster.color_spaces import srgb_to_lab
 
@@ -40,6 +40,12 @@ def widen_features(
     features = np.flatnonzero(is_narrow & is_extreme & (contrasts > _FEATURE_CONTRAST))
     features = features[np.argsort(-lab[features, 0], kind="stable")]
     return clip_cells(_grow_over_neighbors(pieces, features, widths, least), outline)
+
+
+def set_in_discs(pieces: Geometries, discs: Geometries, least: float) -> Geometries:
+    """The discs come last, each a piece of its own. What they leave too narrow joins a neighbor."""
+    cut = shapely.get_parts(keep_areas(shapely.difference(pieces, shapely.union_all(discs))))
+    return np.append(merge_slivers(cut[~shapely.is_empty(cut)], least), discs)
 
 
 def is_mostly_lost(

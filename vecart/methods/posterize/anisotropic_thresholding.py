@@ -69,19 +69,27 @@ def level_thresholds(levels: int) -> Floats:
     return grays / _narrow_range(grays)
 
 
-def smooth_detail_ratio(gray: Pixels, method: str, riders: Pixels) -> tuple[Pixels, Pixels]:
+def smooth_detail_ratio(
+    gray: Pixels, method: str, riders: Pixels, fineness: Pixels | None = None
+) -> tuple[Pixels, Pixels]:
     """S(d) / S(f') for (height, width) grays from 0 to 1, and S of each plane of `riders`.
 
     S is linear and f' is positive, so eq. 3 holds just where this ratio is at least mu. One
-    smoothing then serves every mu.
+    smoothing then serves every mu. `fineness` is not in the paper: it is how many times smaller
+    the brush is at each pixel.
     """
     d = 255 * gray
-    narrowed = _narrow_range(gaussian_blur(d, _BASE_SIGMA))
-    smooth = smooth_along_edges(np.stack([d, narrowed, *riders], dtype=np.float32), d, method)
+    base = gaussian_blur(d, _BASE_SIGMA)
+    if fineness is not None and (finest := float(fineness.max())) > 1:
+        base += np.log(fineness) / np.log(finest) * (gaussian_blur(d, _BASE_SIGMA / finest) - base)
+    planes = np.stack([d, _narrow_range(base), *riders], dtype=np.float32)
+    smooth = smooth_along_edges(planes, d, method, fineness)
     return smooth[0] / smooth[1], smooth[2:]
 
 
-def smooth_along_edges(planes: Pixels, guide: Pixels, method: str) -> Pixels:
+def smooth_along_edges(
+    planes: Pixels, guide: Pixels, method: str, fineness: Pixels | None = None
+) -> Pixels:
     """Eq. 4 on (planes, height, width), with weights from a guide that runs from 0 to 255.
 
     The pixel at the offset (x, y), where the guide differs by z from the center, weighs
@@ -95,6 +103,9 @@ def smooth_along_edges(planes: Pixels, guide: Pixels, method: str) -> Pixels:
     margins = (0, 0), (_RADIUS, _RADIUS), (_RADIUS, _RADIUS)
     padded = np.pad(np.concatenate([planes, guide[None]]), margins, "symmetric")
     form = quadratic_form(guide, method)
+    if fineness is not None:
+        # The window narrows as a Gaussian of the sigma p / (2 fineness) would make it.
+        form[::2] += 2 * (fineness**2 - 1) / _RADIUS**2
     beta = np.float32(_BILATERAL_BETA if method == "bilateral" else 0.0)
     result = np.empty_like(planes)
     in_parallel(len(guide), _ROWS_A_TASK, _filter_rows, padded, form, beta, result)

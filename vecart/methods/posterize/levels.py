@@ -23,7 +23,7 @@ from vecart.raster.color_spaces import luma, srgb_to_lab
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import gaussian_blur
 from vecart.raster.quantization import k_means_centers, nearest_centers
-from vecart.raster.resampling import extend_into_transparency, resize_to_pixel_count
+from vecart.raster.resampling import extend_into_transparency, resize, resize_to_pixel_count
 
 # Pixels that a fitted curve may stray. Chosen: well under a pixel, since the field is smooth.
 _TOLERANCE = 0.16
@@ -39,6 +39,9 @@ _COLOR_SIGMA = 1.0
 _EXTENSION = 6
 # The least such distance, in pixels of the original. Chosen: more than bicubic resizing reads.
 _LEAST_EXTENSION = 3
+# Pixels. Chosen by eye: the paper's brush draws a face of this width well. And the most times finer
+# that it is made for a smaller one, which then has a blur of under two pixels.
+_FACE_PIXELS, _FINEST_BRUSH = 200, 3
 
 
 class Levels(NamedTuple):
@@ -64,7 +67,15 @@ def resize_for_brush(
     return planes[:-1], planes[-1]
 
 
-def levels_by_channel(image: Pixels, count: int, method: str) -> Levels:
+def refine_brush(importance: Pixels, face: float, shape: tuple[int, ...]) -> Pixels:
+    """How many times finer the brush is at each pixel, for a face that is so many pixels wide."""
+    finest = min(max(_FACE_PIXELS / face, 1), _FINEST_BRUSH)
+    return finest ** np.square(resize(importance[None], shape[1], shape[0])[0])
+
+
+def levels_by_channel(
+    image: Pixels, count: int, method: str, fineness: Pixels | None = None
+) -> Levels:
     """The paper's method (sections 5 and 6): `count` levels in each channel alone.
 
     A label has one digit in base `count` for each channel.
@@ -73,7 +84,7 @@ def levels_by_channel(image: Pixels, count: int, method: str) -> Levels:
     channels, no_riders = len(image), image[:0]
     steps = reported_steps("smoothing", channels)
     ratios = np.stack(
-        [smooth_detail_ratio(image[channel], method, no_riders)[0] for channel in steps]
+        [smooth_detail_ratio(image[channel], method, no_riders, fineness)[0] for channel in steps]
     )
     levels = np.searchsorted(cuts, ratios, "right")
     bases = (count,) * channels
@@ -83,7 +94,14 @@ def levels_by_channel(image: Pixels, count: int, method: str) -> Levels:
 
 
 def levels_by_palette(
-    image: Pixels, exposed: Pixels, count: int, colors: int, method: str, seed: int, effort: Effort
+    image: Pixels,
+    exposed: Pixels,
+    count: int,
+    colors: int,
+    method: str,
+    seed: int,
+    effort: Effort,
+    fineness: Pixels | None = None,
 ) -> Levels:
     """Levels of brightness draw the lines; within each, k-means finds the picture's own colors.
 
@@ -91,7 +109,7 @@ def levels_by_palette(
     runs on (L, a, b, level) of the smoothed `image`. Each label takes its pixels' mean color.
     """
     cuts = level_thresholds(count)
-    ratio, smooth = smooth_detail_ratio(luma(exposed)[0], method, image)
+    ratio, smooth = smooth_detail_ratio(luma(exposed)[0], method, image, fineness)
     levels = np.searchsorted(cuts, ratio, "right")
 
     blurred = np.stack([gaussian_blur(plane, _COLOR_SIGMA) for plane in smooth], 2)

@@ -36,12 +36,19 @@ class Candidate(NamedTuple):
     picture: Pixels | None
 
 
+class Retouched(NamedTuple):
+    """A photograph's planes, and where people look in it, if that is known."""
+
+    image: Pixels
+    importance: Pixels | None
+
+
 def list_candidates(
-    diagnosis: Diagnosis, how: Tracing, retouch: Callable[[], Pixels] | None = None
+    diagnosis: Diagnosis, how: Tracing, retouch: Callable[[], Retouched] | None = None
 ) -> Iterator[Candidate]:
     """The likeliest first. Each is made only when it is asked for.
 
-    `retouch` gives the planes to trace in the picture's place, if it is a photograph.
+    `retouch` gives what to trace in the picture's place, if it is a photograph.
     """
     image, is_auto = diagnosis.image, how.kind == "auto"
     # These two kinds blur, which would round or wipe out small marks that have hard edges.
@@ -65,7 +72,7 @@ def list_candidates(
 
 
 def list_art_or_photo(
-    diagnosis: Diagnosis, how: Tracing, retouch: Callable[[], Pixels] | None = None
+    diagnosis: Diagnosis, how: Tracing, retouch: Callable[[], Retouched] | None = None
 ) -> Iterator[Candidate]:
     if how.kind != "photo":
         restored = diagnosis.restored
@@ -76,7 +83,8 @@ def list_art_or_photo(
             yield from _list_art(diagnosis, how)
         if how.kind == "art" or diagnosis.texture < _DOUBTFUL_TEXTURE:
             return
-    image = retouch() if retouch else diagnosis.image
+    image, importance = retouch() if retouch else (diagnosis.image, None)
+    how = how._replace(importance=importance)
     if how.gradients and not how.is_recolored:
         yield Candidate("photo", trace_in_gradients(image, how), image)
     else:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from vecart.base.arrays import Pixels
 from vecart.base.effort import Effort
 
 
@@ -12,6 +13,7 @@ class Tracing(NamedTuple):
     `is_masked` says that the picture is opaque, and that its alpha is only the user's mask.
     `is_recolored` says that the user will name colors, so a photograph must have few.
     `drops_ground` says that the background will be left out.
+    `importance` is a small plane over a photograph, of where people look.
     """
 
     kind: str = "auto"
@@ -26,6 +28,7 @@ class Tracing(NamedTuple):
     is_masked: bool = False
     is_recolored: bool = False
     drops_ground: bool = False
+    importance: Pixels | None = None
 
     @property
     def has_one_ink(self) -> bool:

@@ -7,6 +7,7 @@ from vecart.methods.tracing.drawn_lines import find_drawn_lines, has_drawn_lines
 from vecart.methods.tracing.regions.blends import steepen_edges
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.tracing_options import Tracing
+from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
 from vecart.picture.subject import find_skin, find_subject
 from vecart.raster.color_spaces import luma
 from vecart.raster.connected_regions import find_regions
@@ -83,7 +84,7 @@ def prepare_canvas(image: Pixels, how: Tracing) -> Canvas:
         work, alpha, rim = _separate_alpha(image, work, reach)
         classes[alpha < _SOLID_ABOVE] = TRANSLUCENT
         classes[alpha < _CLEAR_BELOW] = CLEAR
-    weights = _weigh_pixels(work, alpha, how.tolerance)
+    weights = _weigh_pixels(work, alpha, how)
     weights *= np.maximum(alpha, 0.25)
     steep = steepen_edges(work, max(1, int(zoom)))
     if has_drawn_lines(image if zoom > 1 else work):
@@ -134,7 +135,7 @@ def _remove_specks(classes: Bytes) -> Bytes:
     return patches.painted()
 
 
-def _weigh_pixels(image: Pixels, alpha: Pixels, tolerance: float) -> Pixels:
+def _weigh_pixels(image: Pixels, alpha: Pixels, how: Tracing) -> Pixels:
     """High on the subject, on skin, in calm areas and in shadow; more even at a low tolerance."""
     height, width = alpha.shape
     gray = luma(image)[0]
@@ -143,16 +144,22 @@ def _weigh_pixels(image: Pixels, alpha: Pixels, tolerance: float) -> Pixels:
     planes = np.concatenate([image, [alpha, grain]])
     *colors, visible, grain = resize_to_pixel_count(planes, min(_SMALL_PIXELS, alpha.size))
     small, reach = np.stack(colors), _MASKING_REACH * max(visible.shape)
-    gray, subject = luma(small)[0], find_subject(small, visible)
-    # Eyes and mouths are the fine detail that has skin all around it.
-    skin = gaussian_blur(find_skin(small, gray) * visible * (gray > _BLACK), _FACE_REACH * reach)
-    face = np.minimum(2 * skin**2 * subject**0.5, 1)
+    gray = luma(small)[0]
+    if how.importance is None:
+        subject = find_subject(small, visible)
+        # Eyes and mouths are the fine detail that has skin all around it.
+        skin = find_skin(small, gray) * visible * (gray > _BLACK)
+        face = np.minimum(2 * gaussian_blur(skin, _FACE_REACH * reach) ** 2 * subject**0.5, 1)
+    else:
+        importance = resize(how.importance[None], *gray.shape[::-1])[0]
+        subject = np.sqrt(importance)
+        face = np.clip((importance - SUBJECT_LEVEL) / (FACE_LEVEL - SUBJECT_LEVEL), 0, 1)
     texture = gaussian_blur(grain, reach) ** 2 * (1 - np.maximum(subject, face))
     weights = 1 + (_SUBJECT_WEIGHT - 1) * subject**2
     weights *= _UNMASKED + (1 - _UNMASKED) / (1 + (texture / _MASKING) ** 2)
     weights *= 1 + (_SKIN_WEIGHT - 1) * face
     flare = _FLARE + (_FACE_FLARE - _FLARE) * np.sqrt(face)
     weights *= ((flare + 0.5) / (flare + gaussian_blur(gray, reach))) ** 2
-    weights **= min(tolerance, 1) ** 0.5
+    weights **= min(how.tolerance, 1) ** 0.5
     full: Pixels = resize((weights / weights.mean())[None], width, height)[0]
     return full

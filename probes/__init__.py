@@ -1,0 +1,1 @@
+"""Fits the probes that read DINOv2's features. docs/subjects.md says how to run it."""
