@@ -22,6 +22,7 @@ OTHERS = [
     ("halftone", "coffee.png", {"cells": 200, "inks": "cmyk", "bleed": 2, "plates": True}),
     ("mosaic", "coffee.png", {"cells": 30, "method": "regions", "for_": "laser", "numbers": True}),
     ("stipple", "camera.png", {"points": 300, "tour": True, "mask": "circle"}),
+    ("glass", "astronaut.png", {"cells": 30, "auto": True, "crop": "face", "mask": "subject"}),
     ("trace", "coffee.png", {"auto": True}),
     ("trace", "sketch.jpg", {"strokes": True, "for_": "laser", "cut_lines": True}),
 ]

@@ -6,6 +6,7 @@ SECTIONS = [
     "trace",
     "objects",
     "pictures",
+    "subjects",
     "peers",
     "weighted",
     "lines",

@@ -32,6 +32,10 @@ GALLERY = {
     "trace": ("Trace", "trace lighthouse"),
     "photo": ("A photograph, traced", "trace chelsea"),
     "poster": ("Poster", f"poster astronaut --auto {FACE} --levels 3"),
+    "portrait": (
+        "A portrait, found and cut out",
+        "poster astronaut --auto --crop face,4:5 --mask subject",
+    ),
     "poster-color": ("Poster in color", "poster coffee --auto --colors 8"),
     "dither": ("Dither", "dither camera --auto --width 100mm --dpi 91"),
     "stipple": ("Stipple", "stipple chelsea --auto --points 24000"),
@@ -56,7 +60,9 @@ def command_for(name: str) -> list[str]:
 
 
 def picture_of(command: list[str], side: int) -> Image.Image:
-    if main([*command, "--quiet"]):
+    # The others show what everybody gets, whether or not they have the model.
+    model = [] if "subject" in command else ["--model", "none"]
+    if main([*command, *model, "--quiet"]):
         raise SystemExit(f"Failed: {shlex.join(command)}")
     output = command[3]
     if output.endswith(".svg"):
@@ -92,7 +98,7 @@ def draw_preview_sample() -> None:
     for style in STYLES:
         thumbnail = draw_thumbnail(style, sample, Framing(), lambda stage, done: None)
         SAMPLE.with_name(f"{style}.webp").write_bytes(thumbnail)
-    opening = make_document(next(iter(STYLES)), SAMPLE, {"auto": True})
+    opening = make_document(next(iter(STYLES)), SAMPLE, {"auto": True, "model": "none"})
     SAMPLE.with_name("opening.webp").write_bytes(as_webp(opening, 800, 25))
 
 
@@ -102,7 +108,8 @@ def current_page() -> str:
         f'<img src="images/{name}.webp" width="480" alt="{title}">\n'
         for name, (title, _) in GALLERY.items()
     ]
-    return "# Gallery\n\n`python docs/make_gallery.py` remakes this page.\n" + "".join(entries)
+    head = "Only the portrait uses [the model](subjects.md). `docs/make_gallery.py` makes this."
+    return f"# Gallery\n\n{head}\n" + "".join(entries)
 
 
 if __name__ == "__main__":

@@ -107,6 +107,12 @@ def run_cli(*arguments, env=None, **options):
     return subprocess.run(command, capture_output=True, env=os.environ | (env or {}), **options)
 
 
+def use_hub_cache(monkeypatch, folder):
+    """In this process, and in those that it starts."""
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(folder))
+    monkeypatch.setenv("HF_HUB_CACHE", str(folder))
+
+
 def needs(program):
     """Skips where the program is missing, except in CI, which installs it."""
     missing = not shutil.which(program) and not os.environ.get("CI")

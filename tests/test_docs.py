@@ -58,7 +58,9 @@ def clone(cat, monkeypatch, small_samples):
     "command",
     [pytest.param(x, marks=[needs_vpype] * x.startswith("vpype")) for x in COMMANDS + HELP],
 )
-def test_a_documented_command_makes_a_file(command, clone, monkeypatch):
+def test_a_documented_command_makes_a_file(command, clone, monkeypatch, request):
+    if re.search(r"vecart subject|--(crop|mask) (subject|face)", command):
+        request.getfixturevalue("model")
     # These show that a command works, and not how well, so a draft's rounds and samples do.
     monkeypatch.setattr(Effort, "share_of", lambda _, count: max(1, count // Effort.DRAFT.value))
     program, _, words = command.partition(" ")

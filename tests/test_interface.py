@@ -24,7 +24,7 @@ COMMON = """
     width height page margin seed bleed crop-marks plates tile overlap for bed feed passes pen pens
     fill pen-up pen-down pen-delay kerf min-web min-hole holes power dpi svg-units dxf-version
     machine hatch-angle bridge numbers engrave-power engrave-feed overscan trap stock underbase
-    auto crop rotate mirror mask cut-lines contour
+    auto crop rotate mirror mask cut-lines contour model
 """
 TONE = "gamma contrast invert"
 OPTIONS = {

@@ -109,8 +109,11 @@ def _draw_value(option, random):
     match option.value_type:
         case types.Switch():
             return not option.default
-        case types.Mask(choices=choices):
-            return random.choice([*choices, "mask.png"])
+        # The tests must pass without the model.
+        case types.Mask():
+            return random.choice(["circle", "mask.png"])
+        case types.Model():
+            return "none"
         case types.Choice(choices=choices):
             return random.choice([choice for choice in choices if choice != option.default])
         case types.Number():

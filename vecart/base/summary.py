@@ -15,6 +15,8 @@ def size_facts(width: float, height: float, shapes: int, size: int | None = None
 
 def report_facts(report: Mapping[str, Any]) -> list[str]:
     facts = [f"Traced as {report['kind']}"] if "kind" in report else []
+    if faces := len(report.get("faces", ())):
+        facts.append(f"Found {faces} face{'s' * (faces > 1)}")
     if "drawn_mm" in report:
         hours, minutes = divmod(max(1, round(report["estimated_seconds"] / 60)), 60)
         facts.append(

@@ -15,6 +15,7 @@ from vecart import __version__
 from vecart.api import STYLES
 from vecart.cli.commands import command_for
 from vecart.cli.display import complain
+from vecart.cli.subject_command import subject
 from vecart.cli.tools import inkscape, machines, preview
 from vecart.cli.usage import MissingStyleError, Program
 from vecart.errors import OptionError, VecartError
@@ -32,7 +33,7 @@ class _Stopped(BaseException):
 
 
 @click.group(
-    commands=[*map(command_for, STYLES), preview, machines, inkscape],
+    commands=[*map(command_for, STYLES), subject, preview, machines, inkscape],
     cls=Program,
     subcommand_metavar="STYLE PICTURE... [-o OUTPUT] [OPTIONS]",
     options_metavar="",
@@ -54,6 +55,7 @@ def run() -> NoReturn:
     warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
     for name in ("tifffile", "PIL"):
         logging.getLogger(name).addHandler(logging.NullHandler())
+    os.environ.setdefault("HF_HUB_VERBOSITY", "error")
     try:
         _catch_signals()
         status = main()

@@ -22,7 +22,11 @@ EXAMPLES = {
         "cat.jpg -o panel.dxf --for laser --holes light --kerf 0.2mm --width 40cm",
     ],
     "mosaic": ["cat.jpg -o cat.svg", "cat.jpg -o cat.png --cells 500 --detail 1"],
-    "poster": ["face.jpg -o face.svg", "face.jpg -o print.pdf --levels 3 --colors 6 --page a3"],
+    "poster": [
+        "face.jpg -o face.svg",
+        "face.jpg -o head.svg --auto --crop face,4:5 --mask subject",
+        "face.jpg -o print.pdf --levels 3 --colors 6 --page a3",
+    ],
     "dither": [
         "cat.jpg -o cat.png --width 100mm --dpi 254",
         "cat.jpg -o cat.png --width 10cm --method ga --score --json",

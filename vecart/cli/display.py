@@ -10,11 +10,16 @@ from typing import Any, NamedTuple
 
 import click
 
-from vecart.base.progress import COMPILING, Progress
+from vecart.base.progress import COMPILING, DOWNLOADING, Progress
 from vecart.base.summary import report_facts, size_facts
 from vecart.base.text import printable
+from vecart.options.model import MEGABYTES
+from vecart.options.value_types import MODEL
 
-_FIRST_RUN = "Compiling kernels for this machine; later runs skip this."
+_ONCE = {
+    COMPILING: "Compiling kernels for this machine; later runs skip this.",
+    DOWNLOADING: f"Downloading the model {MODEL}, {MEGABYTES} MB; later runs skip this.",
+}
 # Seconds. Chosen: a pace that is measured over less is mostly noise.
 _LEAST_TIMING = 0.5
 
@@ -59,15 +64,18 @@ def complain(message: str, prefix: str = "vecart: ") -> None:
 def showing_progress(quiet: bool) -> Iterator[Progress]:
     with ExitStack() as stack:
         bar = stack.enter_context(_bar()) if sys.stderr.isatty() and not quiet else None
-        told = quiet
+        untold = {} if quiet else dict(_ONCE)
+        quarters = 0
 
         def show(stage: str, done: float) -> None:
-            nonlocal told
-            if stage == COMPILING and not told:
-                told = True
-                print(_FIRST_RUN, file=sys.stderr)
+            nonlocal quarters
+            if line := untold.pop(stage, None):
+                print(line, file=sys.stderr)
             if bar:
                 bar(stage, done)
+            elif stage == DOWNLOADING and not quiet and int(4 * done) > quarters:
+                quarters = int(4 * done)
+                print(f"Downloaded {25 * quarters}%", file=sys.stderr)
 
         yield show
 
@@ -101,7 +109,7 @@ def _bar() -> Iterator[Progress]:
 
     countdown = Countdown()
     with progress.Progress(
-        progress.TextColumn("{task.description:16}"),
+        progress.TextColumn("{task.description:20}"),
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
         progress.TextColumn("{task.fields[left]}"),

@@ -11,7 +11,7 @@ from typing import Any
 
 from vecart.api import STYLES
 from vecart.base.files import check_target, write_whole
-from vecart.base.progress import COMPILING
+from vecart.base.progress import COMPILING, DOWNLOADING
 from vecart.cli import batch, display
 from vecart.cli.task import STREAM, Outcome, Task
 from vecart.errors import OptionError, VecartError
@@ -23,12 +23,19 @@ from vecart.options.formats import (
     name_format,
     png_size,
 )
+from vecart.options.model import MEGABYTES
 from vecart.options.option import options_of
 from vecart.options.settings_file import format_settings, list_input_files, resolve_options
-from vecart.options.value_types import Value
+from vecart.options.value_types import MODEL, NO_MODEL, Value
 
 # Chosen: each job already uses every core for part of its time, and holds a picture in memory.
 _MOST_JOBS_UNASKED = 4
+# The stages of a picture that hold up a whole batch.
+_WAITS = COMPILING, DOWNLOADING
+_MODEL_IS_BETTER = (
+    f"--auto does better on people and animals with a model of {MEGABYTES} MB. To download it, "
+    f"add --model {MODEL} once."
+)
 
 
 def run_style(
@@ -80,6 +87,8 @@ def run_style(
         format = named
         task = Task(style, found[0], target, format, options, inputs, residual, output is not None)
         status = _run_one(task, skip_existing, reporter)
+    if options.get("model") == NO_MODEL and given["model"] is None and settings is None:
+        reporter.say(_MODEL_IS_BETTER)
     if save_settings is not None:
         # A dither's dpi is its grid, whatever the format.
         if format == "png" and style != "dither":
@@ -118,7 +127,9 @@ def _run_batch(
 
         def perform(task: Task) -> Outcome:
             task.check()
-            return task.perform(lambda stage, _: progress(stage, 0) if stage == COMPILING else None)
+            return task.perform(
+                lambda stage, done: progress(stage, done) if stage in _WAITS else None
+            )
 
         for count, (task, outcome) in enumerate(_on_threads(todo, jobs, perform), 1):
             try:

@@ -6,17 +6,20 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from vecart.base.arrays import Floats
+from vecart.base.arrays import Bytes, Floats
 from vecart.options.value_types import ART, BACKGROUND, FACE, NO_MODEL, SUBJECT
 from vecart.picture.cropping import crop_picture, crop_to_art, crop_to_box, straighten
-from vecart.picture.masking import apply_mask
+from vecart.picture.masking import apply_mask, find_subject_mask
 from vecart.picture.reading import Picture, Source, hold_stream, read_picture
 from vecart.picture.subject_box import frame_subject
 
-# No unit. Chosen: a ratio or a circle seldom keeps less than half of a picture.
-_USUAL_SHARE = 0.5
+# No unit. Chosen: a ratio or a circle seldom keeps less than half of a picture, nor a face less
+# than a twentieth.
+_USUAL_SHARE, _FACE_SHARE = 0.5, 0.05
 # Pixels. Chosen: the most that any style reads, however small the crop; and enough to find a face.
 _MOST_PIXELS, _PIXELS_TO_RECOGNIZE = 48_000_000, 1_000_000
+# Pixels. Derived: the most that a picture may have.
+_ALL_PIXELS = 256_000_000
 _PADDED = (
     "crop had to add bare paper, to keep all of the {} in that ratio. Leave out the ratio, or add "
     "--mask subject."
@@ -54,6 +57,8 @@ class Framing(NamedTuple):
         if self.crop and "," in self.crop and not self.sought:
             _, _, width, height = map(float, self.crop.split(","))
             return width * height / 100**2
+        if self.sought == FACE:
+            return _FACE_SHARE
         return _USUAL_SHARE if self.crop or self.mask else 1.0
 
 
@@ -73,10 +78,22 @@ def read_framed(
         # A face is found on a small copy, so that every style gets the same box.
         source = hold_stream(source)
         found = _find_box(_turn(read_picture(source, _PIXELS_TO_RECOGNIZE), framing), framing)
-        if found.box is not None:
-            share = min(float(np.prod(found.box[2:] - found.box[:2])), 1)
+        sides = np.ones(2) if found.box is None else found.box[2:] - found.box[:2]
+        share = min(float(sides.prod()), 1)
     pixels = min(round(enough_pixels / share), max(enough_pixels, _MOST_PIXELS))
     return _frame(read_picture(source, pixels), framing, keeps_pixels, found)
+
+
+def draw_subject_mask(source: Source, framing: Framing) -> tuple[Bytes, list[str]]:
+    """At the framed picture's full size, in the form that `mask` reads; and what to warn of."""
+    # A mask file lies over the whole of a picture whose crop the model finds.
+    crop = None if framing.sought in (SUBJECT, FACE) else framing.crop
+    unmasked = framing._replace(crop=crop, mirror=False, mask=None)
+    picture = read_framed(source, _ALL_PIXELS, unmasked).recognized(framing.model)
+    mask, notes = find_subject_mask(picture)
+    mask = np.full(picture.color.shape[:2], 255, np.uint8) if mask is None else mask
+    mask = mask if picture.alpha is None else np.minimum(mask, picture.alpha)
+    return np.fliplr(mask) if framing.mirror else mask, [*picture.notes, *notes]
 
 
 def frame_picture(picture: Picture, framing: Framing) -> Picture:

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Bytes, Pixels
+from vecart.base.kernels import in_parallel, rows_per_block
 from vecart.errors import OptionError
 from vecart.options.value_types import BACKGROUND, SUBJECT
 from vecart.picture.reading import Picture, read_picture
@@ -22,8 +23,8 @@ _SPRITE_SIDE = 48
 _MASK_PIXELS = 2_000_000
 _NO_SUBJECT = "mask found no clear subject, and kept the whole picture. Give it a mask file."
 _DOUBTFUL = (
-    "mask is unsure where the subject ends, and may have cut through it. Look at the result. To "
-    "mend the mask, write it with 'vecart subject', touch it up, and give that file to --mask."
+    "mask is unsure where the subject ends, and may have cut through it. Look at the result. A "
+    "mask from 'vecart subject' can be touched up, and given to --mask."
 )
 
 
@@ -42,9 +43,14 @@ def apply_mask(picture: Picture, mask: str, keeps_pixels: bool) -> Picture:
         kept = to_unit_range(levels if mask == SUBJECT else 255 - levels)
     else:
         kept = _draw_circle(picture) if mask == "circle" else _read_mask(picture, mask)
-    opacity = np.float32(255) if picture.alpha is None else picture.alpha
-    alpha = (kept * opacity).round().astype(np.uint8)
-    color = np.where(alpha[..., None] > 0, picture.color, np.uint8(255))
+    alpha, color = np.empty(kept.shape, np.uint8), picture.color.copy()
+
+    def cut_rows(top: int, bottom: int) -> None:
+        rows = slice(top, bottom)
+        alpha[rows] = np.rint(kept[rows] * (255 if picture.alpha is None else picture.alpha[rows]))
+        color[rows] |= (np.uint8(255) * (alpha[rows] == 0))[..., None]
+
+    in_parallel(picture.height, rows_per_block(picture.width), cut_rows)
     return replace(picture, color=color, alpha=alpha, mask=kept)
 
 

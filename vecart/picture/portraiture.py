@@ -36,6 +36,8 @@ _BLUR, _CALM = 0.015, 0.7
 _FLAT_FADE, _MARKS, _FADES = 0.95, (1500, 30_000), (0.9, 0.55)
 # Shares of ink: from the first to the second, a ground comes to count as solid.
 _SOLID_INK = 0.76, 0.84
+# Gray. The least difference between the means of a subject and its ground.
+_TOLD_APART = 0.15
 # Faces' radii, and a share: how far from a face the background keeps its tone, and how much of it.
 _VIGNETTE, _KEPT_BESIDE_FACE = 2.6, 0.7
 # Of all that, for a subject that has no face, or an unsure outline. The scene may matter as much.
@@ -138,10 +140,14 @@ def _choose_fade(picture: Picture, behind: Pixels, backdrop: Backdrop) -> Pixels
     which its cheek shows, and keeps a ground of nearly solid ink, which is quiet."""
     if backdrop.bare is None or backdrop.is_flat:
         return np.full_like(behind, 0 if backdrop.bare is None else _FLAT_FADE)
-    fade = np.interp(np.log(backdrop.marks or _MARKS[1]), np.log(_MARKS), _FADES)
+    fade = float(np.interp(np.log(backdrop.marks or _MARKS[1]), np.log(_MARKS), _FADES))
+    inks = np.abs(picture.color[::4, ::4].mean(2) / 255 - backdrop.bare)
+    ground, own = (np.average(inks, weights=x[::4, ::4] + 1e-6) for x in (behind, 1 - behind))
     if not backdrop.saves_ink:
-        gray = np.average(picture.color[::4, ::4].mean(2), weights=behind[::4, ::4] + 1e-6) / 255
-        fade *= np.interp(abs(gray - backdrop.bare), _SOLID_INK, (1, 0))
+        fade *= np.interp(ground, _SOLID_INK, (1, 0))
+    # A ground must not fade to the subject's own tone, as grass would to a black dog's on black.
+    choices = (fade, max(fade, _FADES[0]), *[0.0] * (not backdrop.saves_ink))
+    fade = next((x for x in choices if abs((1 - x) * ground - own) > _TOLD_APART), fade)
     plane = np.full_like(behind, fade)
     for face in picture.faces:
         away = np.clip((measure_radii(face, behind.shape) - 1) / (_VIGNETTE - 1), 0, 1)

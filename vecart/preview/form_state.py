@@ -11,7 +11,7 @@ from vecart.options.option import Option
 from vecart.options.pages import lay_out
 from vecart.options.relevance import idle_options
 from vecart.options.settings_file import resolve_options
-from vecart.options.value_types import Value
+from vecart.options.value_types import NO_MODEL, Value
 from vecart.picture.framing import Framing, frame_picture
 from vecart.picture.reading import Picture
 
@@ -50,8 +50,9 @@ def _parse_leniently(options: _Options, typed: Mapping[str, object]) -> dict[str
 
 
 def _resolve(style: str, options: _Options, parsed: dict[str, Value]) -> dict[str, Value]:
-    # A machine refuses a press's options, and no other value follows from them.
-    others = {name: value for name, value in parsed.items() if options[name].group != "Print"}
+    # A machine refuses a press's options, and a mask may refuse a model. No other value follows
+    # from these.
+    others = {x: parsed[x] for x in parsed if options[x].group != "Print" and x != "model"}
     return resolve_options(style, options, None, others) | parsed
 
 
@@ -62,7 +63,9 @@ def _derive(values: Mapping[str, Value], small: Picture) -> dict[str, Value]:
         machine = Machine.of(values)
         derived |= {"feed": machine.feed, "engrave_feed": machine.engrave_feed}
     with suppress(OptionError):
-        layout = lay_out(frame_picture(small, Framing.of(values)).aspect, values)
+        # The form must not wait for the model, without which such a crop keeps only its ratio.
+        framing = Framing.of(values)._replace(model=NO_MODEL)
+        layout = lay_out(frame_picture(small, framing).aspect, values)
         margin = min(layout.left, layout.top)
         derived |= {"width": layout.width, "height": layout.height, "margin": margin}
     return derived

@@ -85,7 +85,7 @@ def draw(
     if request.target == "print" and len(cover := cover_seams(dots)):
         layers.append(Layer("backing", cover, Paint.of_ink(ink), role="backing"))
     document = job.document(layers, "bitmap", paper=paper, size=complex(*dots.shape[::-1]))
-    return replace(document, report=report, bitmap=Bitmap(dots, dpi))
+    return replace(document, report={**document.report, **report}, bitmap=Bitmap(dots, dpi))
 
 
 def _read_grays(

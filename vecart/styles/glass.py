@@ -28,7 +28,7 @@ from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
 
 # All chosen by eye. What keeps pieces apart on the background, the subject, a face and its eyes.
-_STRESSES = 1, 1, 0.35, 0.9
+_STRESSES = 1, 1, 0.45, 1
 # A pupil's piece: times its true radius; its greatest share of a face's width; and an exponent that
 # darkens it.
 _PUPIL_WIDENING, _WIDEST_PUPIL, _PUPIL_DEPTH = 1.2, 0.2, 2

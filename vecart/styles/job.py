@@ -23,7 +23,7 @@ from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
 from vecart.options.pages import Layout, find_contour, lay_out
-from vecart.options.value_types import ART
+from vecart.options.value_types import ART, FACE
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
@@ -42,6 +42,9 @@ _BYTES_PER_CURVED_CELL = 10_000
 _BYTES_PER_PIXEL = 14
 # Pen widths. Chosen: a smaller cell has too few tones.
 _PENS_PER_CELL = 3
+# Least webs with their holes. Chosen by eye: so many across a face show who it is.
+_WEBS_PER_FACE = 34
+_PIERCED = "dots", "discs", "slots"
 _TOO_PALE = "the picture is too near to the paper's tone for any dot. Try --auto or --invert"
 _BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
 _WHY_EMPTY = {
@@ -183,6 +186,26 @@ class Job:
             return []
         return [f"Nothing was drawn, since {_WHY_EMPTY.get(self._style, _TOO_PALE)}."]
 
+    def _warn_of_small_face(self, kind: ArtKind) -> list[str]:
+        if not (self.picture.faces and self.machine.target == "laser" and kind in _PIERCED):
+            return []
+        across = self.picture.faces[0].measure_width(self.layout.width, self.layout.height)
+        if across >= (least := _WEBS_PER_FACE * (self.machine.gap + self.machine.bore)):
+            return []
+        cure = "" if self.framing.sought == FACE else "--crop face, "
+        return [
+            f"The face is {across:.0f} mm wide, and holes of this size need about {least:.0f} mm "
+            f"to show one. Use {cure}a larger size or a smaller --min-web."
+        ]
+
+    def _report_subject(self) -> dict[str, Any]:
+        """Each face is (left, top, width, height), in percent of the art."""
+        report: dict[str, Any] = {key: x for key, x in self._settings.items() if key == "model"}
+        if self.picture.subject:
+            boxes = ((x - w / 2, y - h / 2, w, h) for x, y, w, h, _ in self.picture.faces)
+            report["faces"] = tuple(tuple(round(100 * x, 1) for x in box) for box in boxes)
+        return report
+
     def allows_gradients(self, layout: str) -> bool:
         """A knife, a pen and a plate each lay one solid color."""
         is_solid = self._export.plates or self._settings["underbase"] or self.machine.is_knife
@@ -243,6 +266,11 @@ class Job:
             export=self._export,
             title=picture.path.stem if picture.path else "",
             inputs=(str(picture.path),) if picture.path else (),
-            notes=(*picture.notes, *self._warn_if_empty(placed, clear)),
+            notes=(
+                *picture.notes,
+                *self._warn_if_empty(placed, clear),
+                *self._warn_of_small_face(kind),
+            ),
+            report=self._report_subject(),
             settings=self._settings,
         )

@@ -5,11 +5,14 @@ import shapely
 from vecart.base.arrays import Pixels
 from vecart.geometry.contours import region_above
 from vecart.model.document import Box
+from vecart.raster.resampling import resize_to_pixel_count
 
 # Sides of a quarter circle. Chosen: a meter's circle then strays by 0.01 mm.
 _CIRCLE_SIDES = 128
 # Pixels. Chosen: smooths the steps of a mask's own grid.
 _MASK_SLACK = 0.25
+# Pixels. Chosen: a meter of art then has three a millimeter, and more would take seconds.
+_MOST_PIXELS = 6_000_000
 
 
 def outline_mask(mask: Pixels | None, name: str | None, frame: Box) -> shapely.Geometry | None:
@@ -19,6 +22,7 @@ def outline_mask(mask: Pixels | None, name: str | None, frame: Box) -> shapely.G
     left, top, width, height = frame
     if name == "circle":
         return shapely.Point(left + width / 2, top + height / 2).buffer(width / 2, _CIRCLE_SIDES)
+    mask = resize_to_pixel_count(mask[None], min(mask.size, _MOST_PIXELS))[0]
     rows, columns = mask.shape
     shape = region_above(mask, 0.5).simplify(_MASK_SLACK)
     return shapely.transform(shape, lambda xy: xy * (width / columns, height / rows) + (left, top))

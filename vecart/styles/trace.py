@@ -63,4 +63,6 @@ def draw(
     if recolor:
         art = recoloring.recolor(art, recolor)
     document = flat_document(job, art, layout, background, is_stock, min_piece)
-    return replace(document, report={"kind": kind, "diagnosis": diagnosis.report()})
+    return replace(
+        document, report={**document.report, "kind": kind, "diagnosis": diagnosis.report()}
+    )

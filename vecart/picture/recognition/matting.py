@@ -5,13 +5,12 @@ is subject are taken as a linear function of its color. That function changes sl
 place, so it is fitted on a small copy and holds for the picture at any size.
 """
 
-from itertools import product
-
 import numpy as np
 import scipy
 from PIL import Image
 
 from vecart.base.arrays import Bytes, Pixels
+from vecart.base.kernels import in_parallel
 from vecart.raster.filters import dilate, gaussian_blur
 from vecart.raster.resampling import resize
 
@@ -56,19 +55,29 @@ def read_matte(matte: Pixels, color: Bytes) -> Bytes:
     kept = np.array(sure.resize((width, height), Image.Resampling.NEAREST))
     planes = [Image.fromarray(plane) for plane in matte]
     scale = columns / width, rows / height
-    for top, left in product(range(0, height, _TILE), range(0, width, _TILE)):
-        x0, y0 = max(left - _MARGIN, 0), max(top - _MARGIN, 0)
-        x1, y1 = min(left + _TILE + _MARGIN, width), min(top + _TILE + _MARGIN, height)
-        box = x0 * scale[0], y0 * scale[1], min(x1 * scale[0], columns), min(y1 * scale[1], rows)
-        if not is_open[int(box[1]) : int(box[3]) + 1, int(box[0]) : int(box[2]) + 1].any():
-            continue
-        *slopes, odds = (
-            np.array(x.resize((x1 - x0, y1 - y0), Image.Resampling.BILINEAR, box)) for x in planes
-        )
-        for k, slope in enumerate(slopes):
-            odds += slope / 255 * color[y0:y1, x0:x1, k % channels]
-        shares = _sharpen(odds)[top - y0 :, left - x0 :]
-        kept[top : top + _TILE, left : left + _TILE] = shares[:_TILE, :_TILE]
+
+    def read_row(top: int, _bottom: int) -> None:
+        for left in range(0, width, _TILE):
+            x0, y0 = max(left - _MARGIN, 0), max(top - _MARGIN, 0)
+            x1, y1 = min(left + _TILE + _MARGIN, width), min(top + _TILE + _MARGIN, height)
+            box = (
+                x0 * scale[0],
+                y0 * scale[1],
+                min(x1 * scale[0], columns),
+                min(y1 * scale[1], rows),
+            )
+            if not is_open[int(box[1]) : int(box[3]) + 1, int(box[0]) : int(box[2]) + 1].any():
+                continue
+            *slopes, odds = (
+                np.array(x.resize((x1 - x0, y1 - y0), Image.Resampling.BILINEAR, box))
+                for x in planes
+            )
+            for k, slope in enumerate(slopes):
+                odds += slope / 255 * color[y0:y1, x0:x1, k % channels]
+            shares = _sharpen(odds)[top - y0 :, left - x0 :]
+            kept[top : top + _TILE, left : left + _TILE] = shares[:_TILE, :_TILE]
+
+    in_parallel(height, _TILE, read_row)
     return kept
 
 

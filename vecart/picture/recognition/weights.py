@@ -4,8 +4,10 @@ import hashlib
 import io
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 from safetensors.numpy import load_file
@@ -45,8 +47,11 @@ def load_weights(model: str) -> Weights:
 
 @lru_cache(1)
 def _read_checked(path: str, *_stamps: int) -> Weights:
-    with open(path, "rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    with open(path, "rb") as file, ThreadPoolExecutor(1) as pool:
+        hashing = pool.submit(hashlib.file_digest, file, "sha256")
+        # Whoever reads the weights needs this next, and it takes as long as the hash.
+        import_module("scipy.ndimage")
+        digest = hashing.result().hexdigest()
     if digest != WEIGHTS_SHA256:
         raise VecartError(
             f"{os.path.realpath(path)} is damaged, or is not the weights of {MODEL}: its SHA-256 "

@@ -1,6 +1,6 @@
 // Requests to the preview's server.
 
-export const FRAMING = ["crop", "rotate", "mirror", "mask"];
+export const FRAMING = ["crop", "rotate", "mirror", "mask", "model"];
 
 export async function ask(path, options) {
   const response = await fetch(path, options).catch(() => {
