@@ -24,7 +24,7 @@ COMMON = """
     width height page margin seed bleed crop-marks plates tile overlap for bed feed passes pen pens
     fill pen-up pen-down pen-delay kerf min-web min-hole holes power dpi svg-units dxf-version
     machine hatch-angle bridge numbers engrave-power engrave-feed overscan trap stock underbase
-    auto crop rotate mirror mask cut-lines contour model
+    auto crop rotate mirror mask cut-lines contour model minutes
 """
 TONE = "gamma contrast invert"
 OPTIONS = {
@@ -33,9 +33,10 @@ OPTIONS = {
         plate-limit lpi grid angle dot-shape min-gap focus
     """,
     "mosaic": f"cells method detail alpha paper {TONE} grout colors focus",
-    "glass": f"cells method detail lead min-piece colors {TONE} focus",
+    "glass": f"cells method detail lead min-piece colors {TONE} focus paper",
     "trace": """
         kind colors palette tolerance flatten layout background strokes gradients recolor min-piece
+        paper
     """,
     "poster": f"""
         levels color colors filter brush speck auto-exposure layout background {TONE} inks paper

@@ -19,6 +19,7 @@ from vecart.options import catalog
 from vecart.options.docstring import full_docstring, plain_signature
 from vecart.options.machine import Machine
 from vecart.options.option import options_of
+from vecart.options.pens import follow_pens
 from vecart.options.relevance import warn_of_idle_options
 from vecart.options.settings_file import list_input_files, resolve_options
 from vecart.options.value_types import ORIGINAL
@@ -56,15 +57,17 @@ def make_document(
     if values.get("width") == ORIGINAL:
         picture, width = find_original_width(picture, values)
         values = resolve_options(style, declared, None, values | {"width": width})
+    idle = warn_of_idle_options(style, declared, values)
+    recorded, values = values, values | follow_pens(style, values)
     own = {name: values.get(name) for name, option in declared.items() if not option.group}
     # The job reads it, since it alone knows where the picture lies.
     own.pop("focus", None)
     draw = import_module(f"vecart.styles.{style}").draw
     with reporting_to(progress):
         request = Request(style, picture, values, effort, format, Machine.of(values))
-        document = run_job(draw, request, own, warn_of_idle_options(style, declared, values))
+        document = run_job(draw, request, own, idle)
     inputs = list_input_files(declared, values, settings)
-    return replace(document, inputs=(*document.inputs, *inputs))
+    return replace(document, inputs=(*document.inputs, *inputs), settings=recorded)
 
 
 def _style(signature: _Signature) -> _Signature:
@@ -154,6 +157,7 @@ def glass(
     lead: catalog.Lead = "1mm",
     min_piece: catalog.MinPiece = "2mm",
     colors: catalog.Sheets = None,
+    paper: catalog.Paper = None,
     gamma: catalog.Gamma = 1.0,
     contrast: catalog.Contrast = 1.0,
     invert: catalog.Invert = False,
@@ -176,6 +180,7 @@ def trace(
     layout: catalog.TraceLayout = "stacked",
     background: catalog.Background = "keep",
     recolor: catalog.Recolor = None,
+    paper: catalog.Paper = None,
     min_piece: catalog.LeastPiece = None,
     **common: Unpack[catalog.Common],
 ) -> "Drawing":

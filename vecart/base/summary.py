@@ -23,6 +23,8 @@ def report_facts(report: Mapping[str, Any]) -> list[str]:
             f"Drawn {report['drawn_mm'] / 1000:.1f} m, travel {report['travel_mm'] / 1000:.1f} m, "
             f"about {f'{hours} h ' if hours else ''}{minutes} min"
         )
+    if len(pens := report.get("pens", ())) > 1:
+        facts += [f"Pen {name}: {mm / 1000:.1f} m, {x / 60:.1f} min" for name, mm, x in pens]
     if "least_web_mm" in report:
         facts.append(
             "Least web {least_web_mm:.2f} mm, least hole {least_hole_mm:.2f} mm".format(**report)

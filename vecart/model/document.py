@@ -74,6 +74,7 @@ class Document:
     `inputs` are the files that the job read, which no output may replace. `tiles` are the pages to
     print in this one's place, and `key` shows how cut pieces go together. `settings` is a record
     for the user, which no stage of the drawing reads. `mask` is the shape to which the art was cut.
+    A sketch that `is_full` would be no better for more strokes.
     """
 
     page: Page
@@ -84,6 +85,7 @@ class Document:
     paper: str | None = None
     transparent: bool = False
     is_plate: bool = False
+    is_full: bool = False
     profile: bytes | None = None
     captions: tuple[Caption, ...] = ()
     tiles: tuple["Document", ...] = ()

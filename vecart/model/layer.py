@@ -30,7 +30,7 @@ class Layer:
     place in the stack. For a laser, a halftone's shapes are its whole cells, and `ink_shares` says
     how much of each is dark. A laser engraves, and does not cut, the strokes of a layer that has a
     `burn_width`: the width of the mark that they stand for. `elements` is empty, or has an entry a
-    shape.
+    shape. A machine keeps the order of the strokes of a layer that `is_ordered`.
     """
 
     label: str
@@ -42,6 +42,7 @@ class Layer:
     ink_shares: Floats | None = None
     burn_width: float | None = None
     elements: tuple[Element, ...] = ()
+    is_ordered: bool = False
 
     def __len__(self) -> int:
         return len(self.paths)

@@ -58,13 +58,10 @@ def choose_options(style: str, values: Mapping[str, Any]) -> dict[str, Value]:
     if style == "poster" and target == "print":
         return {"brush": 0.6}
     if style == "mosaic":
+        if target != "print":
+            return {"cells": round(600 * scale), "detail": 0.3}
         grout = min(_GROUT_SHARE * side / values["cells"] ** 0.5, _WIDEST_GROUT)
-        tiles: dict[str, Value] = {
-            "cells": round(4000 * scale),
-            "detail": 0.3,
-            "grout": round(grout, 2),
-        }
-        return tiles if target == "print" else {"cells": round(600 * scale), "detail": 0.3}
+        return {"cells": round(4000 * scale), "detail": 0.3, "grout": round(grout, 2)}
     if style == "glass":
         window: dict[str, Value] = {"method": "regions", "cells": round(450 * scale), "detail": 0.6}
         widths = {"lead": round(0.6 * scale**0.5, 2), "min_piece": round(scale**0.5, 2)}

@@ -89,13 +89,13 @@ PointCount = Annotated[
 Dot = Annotated[str | float | None, Length("Diameter of a dot, or width of the tour.", 0.01, 1000)]
 Tour = Annotated[bool, Switch("Join the dots into one line that does not cross itself.")]
 Pattern = Annotated[
-    Literal["flow", "straight", "spiral"],
-    Choice("Lines follow the forms, run straight, or wind out."),
+    Literal["flow", "straight", "spiral", "sketch"],
+    Choice("Lines follow the forms, run straight, wind out, or sketch loosely."),
 ]
 LineCount = Annotated[
     int | None,
     Whole(
-        "Lines across the long side. Unset: 120, or what suits a machine.",
+        "Lines across the long side, or strokes in a sketch. Unset: 120, or what suits a machine.",
         4,
         MOST_LINES,
         usual=USUAL_LINES,
@@ -104,7 +104,7 @@ LineCount = Annotated[
 LineAngle = Annotated[
     float | None,
     Number(
-        "Of straight lines, and of flow in plain areas, counterclockwise. Unset: 30.",
+        "Of lines in plain areas, counterclockwise. Unset: 30, or 57 in a sketch.",
         -180,
         180,
         usual=USUAL_LINE_ANGLE,
@@ -320,6 +320,10 @@ class MachineOptions(TypedDict, total=False):
         ),
     ]
     passes: Annotated[int, Whole("Times to run each stroke, in G-code and HPGL.", 1, 100), 1]
+    minutes: Annotated[
+        float | None,
+        Number("Make the best picture that takes this long, in place of a count.", 0.1, 100_000),
+    ]
 
 
 class PlotterOptions(TypedDict, total=False):

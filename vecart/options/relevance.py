@@ -72,6 +72,8 @@ def warn_of_format(format: str, values: _Values, is_grid: bool) -> list[str]:
 
 def advise_fewer_shapes(style: str, values: _Values) -> str:
     """Words that can follow "use". They name only options that act in this job."""
+    if "minutes" in values and values["for_"] != "print":
+        return "fewer --minutes"
     if style == "stipple":
         if values["tour"] or "points" in values:
             return "fewer --points"
@@ -119,6 +121,8 @@ def _name_art(style: str, values: _Values) -> str | None:
     """The kind that the document will have, or None for a style that is not known here."""
     if style in _FLAT_STYLES:
         return "pieces" if values["layout"] == "cutout" else "stencil"
+    if values.get("pattern") == "sketch":
+        return "line"
     if style == "stipple":
         return "line" if values["tour"] else "discs"
     return _ART.get(style)
@@ -190,7 +194,7 @@ def _rules_of_target(style: str, values: _Values) -> _Rules:
     else:
         yield "contour", " on a plotter, which cuts nothing. Use --for print or --for laser."
     if target == "print":
-        yield "feed passes", " without a machine. Add --for plotter or --for laser."
+        yield "feed passes minutes", " without a machine. Add --for plotter or --for laser."
     else:
         yield "bleed crop_marks underbase trap", " on a machine. Use --for print."
         if "background" not in values:
@@ -205,9 +209,7 @@ def _rules_of_press(style: str, art: str | None, values: _Values) -> _Rules:
             yield "trap", " without plates. Add --plates."
     if "tile" not in values:
         yield "overlap", " without tiles. Add --tile, like --tile a4."
-    if style == "glass":
-        yield "stock", " on glass, which has no paper. Leave it out."
-    elif "background" not in values and "paper" not in values:
+    if "background" not in values and "paper" not in values:
         yield "stock", ", since this drawing has no paper color. Give --paper."
 
 

@@ -12,6 +12,7 @@ from vecart.errors import OptionError
 from vecart.options.automatic import choose_options
 from vecart.options.catalog import USUAL_DOTS, USUAL_GRID_DPI, USUAL_LINES
 from vecart.options.machine_profile import read_machine_profile
+from vecart.options.minutes import COUNTS, find_minutes, settle_minutes
 from vecart.options.model import WEIGHTS_FILE, settle_model
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_keyword
@@ -45,12 +46,15 @@ def resolve_options(
             beaten = {name for pair in _RIVALS if pair & ruling.keys() for name in pair}
             values = {name: values[name] for name in values if name not in beaten - defaults.keys()}
             values |= ruling
+    values = settle_minutes(values, stored, typed)
     if values["auto"]:
         # A file that was saved without auto holds defaults that nobody chose.
         kept = {
             key for key, value in stored.items() if stored.get("auto") or value != defaults.get(key)
         }
-        values = _add_automatic_values(style, values, {*kept, *typed})
+        values = _add_automatic_values(
+            style, values, {*kept, *typed, *COUNTS * bool(find_minutes(values))}
+        )
     values = settle_model(values, stored, typed)
     if values["for_"] != "print" and (values["bleed"] or values["crop_marks"]):
         raise OptionError("bleed and crop-marks are for print. Leave them out for a machine.")
@@ -146,14 +150,24 @@ def _find_usual_values(style: str, values: Mapping[str, Value]) -> dict[str, Val
     target = values["for_"]
     if values["auto"] and values.get("width") == ORIGINAL:
         return {}
-    if style == "halftone" and target != "laser" and "lpi" not in values:
+    if (
+        style == "halftone"
+        and target != "laser"
+        and not find_minutes(values)
+        and "lpi" not in values
+    ):
         return {"cells": USUAL_DOTS}
     # A count that is given grows with the bleed.
     if style == "stipple" and target == "print" and "dot" not in values and not values["bleed"]:
         return {"points": USUAL_DOTS}
-    if style == "lines" and target == "print" and not values["auto"]:
+    if (
+        style == "lines"
+        and target == "print"
+        and not (values["auto"] or values["pattern"] == "sketch")
+    ):
         return {"lines": USUAL_LINES}
-    return {"dpi": float(USUAL_GRID_DPI)} if style == "dither" and target != "plotter" else {}
+    has_grid = style == "dither" and target != "plotter" and not find_minutes(values)
+    return {"dpi": float(USUAL_GRID_DPI)} if has_grid else {}
 
 
 def _check_header(entries: dict[str, Any], style: str) -> None:

@@ -35,7 +35,7 @@ def draw_draft(
 
 
 def _cheaper_options(style: str, small: Picture, values: Mapping[str, Any]) -> dict[str, Any]:
-    cheap: Any = {**values, "bed": None, "numbers": False}
+    cheap: Any = {**values, "bed": None, "numbers": False, "minutes": None}
     coarseness = 1 if values["for_"] == "print" else _MACHINE_COARSENESS
     if coarseness > 1:
         # A wider tool on fewer shapes gives the same tones.
@@ -57,7 +57,7 @@ def _cheaper_options(style: str, small: Picture, values: Mapping[str, Any]) -> d
     if style == "stipple" and (coarseness == 1 or "points" in values or "dot" in values):
         cheap |= {"points": min(values.get("points", most), most), "dot": None}
     if style == "poster":
-        cheap["brush"] = max(values["brush"], 1.3 * coarseness)
+        cheap["brush"] = max(values.get("brush", 1), 1.3 * coarseness)
     if style == "dither":
         layout = lay_out(small.aspect, cheap)
         dpi = MM_PER_INCH * (_MOST_DOTS / (layout.width * layout.height)) ** 0.5 / coarseness

@@ -30,16 +30,20 @@ from vecart.model.inks import parse_inks
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.catalog import USUAL_GRID_DPI
+from vecart.output.toolpaths.scan_lines import scan_lines
 from vecart.picture.extension import Margins, extend_alpha
 from vecart.picture.reading import Picture
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_unit_range
 from vecart.raster.color_spaces import decode_srgb, luma
-from vecart.raster.resampling import filter_without_ringing, resize
+from vecart.raster.resampling import filter_without_ringing, resize, resize_without_ringing
+from vecart.styles.ink_plates import separate_picture
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
 
 # Chosen: a full-frame camera's picture is used whole.
 _ENOUGH_PIXELS = 24_000_000
+# Chosen: more than a pen has dots on a usual sheet.
+_PLOTTED_PIXELS = 2_000_000
 # Pixels worked on at a time. Chosen: their copies are small beside the largest grid.
 _STRIP_PIXELS = 1_000_000
 # Measured: written as SVG, and ordered for a pen.
@@ -61,10 +65,16 @@ def draw(
     if inks == CMYK:
         raise OptionError("inks: a dither has one ink. For cmyk, use halftone.")
     Inking(inks, paper).check(request.target, 0)
+    if "," in inks:
+        return _dither_for_pens(
+            request, Inking(inks, paper, linear), method, (gamma, contrast, invert)
+        )
     (ink,) = parse_inks(inks, paper)
     is_light = request.target != "laser" and is_lighter_than_paper(ink.color, paper)
     job = Job(request, _ENOUGH_PIXELS, Look(crispness=0.7))
     usual_dpi = MM_PER_INCH / job.machine.pen if request.target == "plotter" else USUAL_GRID_DPI
+    # A pen's rows must touch, but a laser saves time with fewer.
+    usual_dpi *= job.count_share**0.6 if request.target == "laser" else 1
     dpi = request.settings.get("dpi", usual_dpi)
     columns, rows = job.snap_to_grid(dpi)
     margins = job.extend_grid_into_bleed(MM_PER_INCH / dpi)
@@ -86,6 +96,38 @@ def draw(
         layers.append(Layer("backing", cover, Paint.of_ink(ink), role="backing"))
     document = job.document(layers, "bitmap", paper=paper, size=complex(*dots.shape[::-1]))
     return replace(document, report={**document.report, **report}, bitmap=Bitmap(dots, dpi))
+
+
+def _dither_for_pens(
+    request: Request, inking: Inking, method: str, tones: tuple[float, float, bool]
+) -> Document:
+    """A grid for each of a plotter's pens, as strokes along its rows."""
+    job = Job(request, _PLOTTED_PIXELS, Look(crispness=0.7))
+    dpi = request.settings.get("dpi", MM_PER_INCH / job.machine.pen)
+    columns, rows = job.snap_to_grid(dpi)
+    job.check_memory(2 * columns * rows, "dots", _BYTES_PER_PLOTTED_DOT, "a smaller size")
+    image = resize_without_ringing(adjust_tones(job.picture, *tones), columns, rows)
+    alpha, opacity = job.picture.alpha, None
+    if alpha is not None:
+        opacity = resize_without_ringing(to_unit_range(alpha)[None], columns, rows)[0]
+    _, inks, plates, notes = separate_picture(job, inking, image, opacity)
+    grid, layers = job.document([], "line", size=complex(columns, rows)), []
+    for index, (ink, (plate,)) in enumerate(zip(inks, plates, strict=True)):
+        # Turned about, the same method puts each pen's dots in other places.
+        flip = (slice(None, None, 1 - 2 * (index % 2)), slice(None, None, 1 - (index & 2)))
+        dots = _choose_dots(np.ascontiguousarray(1 - plate[flip]), method, request.seed)[flip] == 0
+        strokes = scan_lines(
+            replace(grid, bitmap=Bitmap(dots, dpi)), job.machine, np.pi / 4 * job.machine.pen
+        )
+        layers.append(
+            Layer.of_ink(ink, strokes, job.machine.pen).shifted(*-np.array(grid.page.art[:2]))
+        )
+    document = job.document(layers, "line", paper=inking.paper, size=complex(*job.layout[4:]))
+    return replace(
+        document,
+        report={**document.report, "columns": columns, "rows": rows},
+        notes=(*document.notes, *notes),
+    )
 
 
 def _read_grays(

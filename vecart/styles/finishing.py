@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from vecart.model.document import Document
 from vecart.model.layer import Element
+from vecart.options.minutes import find_minutes
 from vecart.options.pages import find_contour
 from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.press.bleed import add_bleed
@@ -16,6 +18,7 @@ from vecart.output.press.plates import check_separable
 from vecart.output.press.underbase import add_underbase
 from vecart.output.toolpaths.job_time import report_job
 from vecart.styles.job import Request
+from vecart.styles.time_limit import meet_time_limit
 
 # Loaded on use, like styles and formats, so that a job for print does not wait for them.
 _PLANNERS = {"plotter": ("plotter.pens", "plan_plot"), "laser": ("laser.cuts", "plan_cuts")}
@@ -25,6 +28,15 @@ def run_job(
     draw: Callable[..., Document], request: Request, own: Mapping[str, Any], idle: list[str]
 ) -> Document:
     """`idle` has the warnings that the settings alone gave."""
+    make = partial(_make_document, draw, idle)
+    if (minutes := find_minutes(request.settings)) is None:
+        return make(request, own)
+    return meet_time_limit(make, request, own, 60 * minutes)
+
+
+def _make_document(
+    draw: Callable[..., Document], idle: list[str], request: Request, own: Mapping[str, Any]
+) -> Document:
     document, settings = draw(request, **own), request.settings
     document, machine = replace(document, notes=(*idle, *document.notes)), request.machine
     fewer_shapes = advise_fewer_shapes(request.style, settings)

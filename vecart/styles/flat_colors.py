@@ -31,9 +31,16 @@ class _Placement(NamedTuple):
 
 
 def flat_document(
-    job: Job, art: Artwork, layout: str, background: str, is_paper: bool, min_piece: float | None
+    job: Job,
+    art: Artwork,
+    layout: str,
+    background: str,
+    is_paper: bool,
+    min_piece: float | None,
+    sheet: str | None = None,
 ) -> Document:
-    """With `is_paper`, the background is the sheet itself, and no layer of the art."""
+    """With `is_paper`, the background is the sheet itself, and no layer of the art. `sheet` is
+    the color of a paper that lies under all the art instead."""
     layout, kind = job.flat_layout(layout)
     least = job.machine.choose_least_piece(min_piece)
     if least:
@@ -42,7 +49,7 @@ def flat_document(
     notes = [*art.notes, *notes]
 
     *color, alpha = art.palette[find_background_label(art)].tolist()
-    paper = hex_color(*color) if is_paper and alpha and background == "keep" else None
+    paper = hex_color(*color) if is_paper and alpha and background == "keep" and not sheet else None
     is_subject = art.flat or np.ptp(art.labels[find_frame_regions(art.plan)]) == 0
     has_ground = alpha and background == "keep" and not (paper or job.framing.mask)
     if job.has_contour and is_subject and has_ground:
@@ -59,7 +66,7 @@ def flat_document(
     is_dropped = job.picture.alpha is None and not art.palette[art.labels, 3].all()
     is_clear = background != "keep" or is_dropped
     document = job.document(
-        layers, kind, paper=paper, size=complex(*box[2:] - box[:2]), clear=is_clear
+        layers, kind, paper=paper or sheet, size=complex(*box[2:] - box[:2]), clear=is_clear
     )
     return replace(document, notes=(*document.notes, *notes))
 

@@ -43,6 +43,7 @@ def draw(
     lead: float,
     min_piece: float,
     colors: int | None,
+    paper: str | None,
     gamma: float,
     contrast: float,
     invert: bool,
@@ -51,7 +52,7 @@ def draw(
     job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
     placing = job.frame_cells(placing, least=2 * (min_piece + lead))
     coverage, opacity = job.picture.coverage_and_opacity()
-    image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, None)
+    image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, paper)
     follows_outlines = job.is_auto and method == "regions"
     importance = job.picture.importance if job.is_auto and not job.locate_focus() else None
     if follows_outlines:
@@ -88,7 +89,7 @@ def draw(
     layers = make_window_layers(
         pieces, rgb, outline, lead_pixels, colors, request.seed, request.effort
     )
-    document = job.document(layers, "pieces")
+    document = job.document(layers, "pieces", paper=paper)
     return replace(document, notes=(*document.notes, *notes))
 
 

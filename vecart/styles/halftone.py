@@ -13,6 +13,7 @@ from vecart.methods.screening.polygon_dots import (
 )
 from vecart.model.document import Document
 from vecart.model.inks import parse_inks
+from vecart.options.automatic import choose_options
 from vecart.options.catalog import USUAL_DOTS
 from vecart.output.laser.holes import choose_laser_cell_count
 from vecart.picture.press_profile import read_profile
@@ -49,6 +50,9 @@ def draw(
     invert: bool,
 ) -> Document:
     inking = Inking(inks, paper, linear, black, ink_limit, read_profile(profile), plate_limit / 100)
+    if request.spending.thrift is not None and request.target == "plotter":
+        usual = choose_options("halftone", request.settings).get("cells", USUAL_DOTS)
+        cells = max(round(request.spending.share**2 * float(usual)), 1)
     placing = Placing(
         cells or USUAL_DOTS, method, CellUse.DOTS, detail, request.seed, request.effort, alpha
     )
@@ -71,9 +75,8 @@ def draw(
     if request.target == "laser":
         covered = 1.0 if coverage is None else float(coverage.mean())
         area = job.layout.width * job.layout.height / (1 + detail)
-        placing = placing._replace(
-            cells=choose_laser_cell_count(cells, USUAL_DOTS, area, covered, job.machine)
-        )
+        count = choose_laser_cell_count(cells, USUAL_DOTS, area, covered, job.machine)
+        placing = placing._replace(cells=max(round(job.count_share * count), 1))
 
     image = adjust_tones(job.picture, gamma, contrast, invert)
     inking, inks_used, plates, notes = separate_picture(job, inking, image, opacity)

@@ -32,7 +32,7 @@ from vecart.picture.reading import Source
 from vecart.picture.recognition.importance import emphasize_importance
 from vecart.picture.subject import emphasize_place, emphasize_subject
 from vecart.styles.mask_outline import outline_mask
-from vecart.styles.preparing import Look, prepare_picture
+from vecart.styles.preparing import Look, fade_for_style, prepare_picture
 
 # Chosen: A4 at 600 dpi is within it.
 _MOST_GRID_DOTS = 40_000_000
@@ -55,6 +55,15 @@ _WHY_EMPTY = {
 }
 
 
+class Spending(NamedTuple):
+    """How a job keeps to a time: it fades by `thrift`, if that is set, and has `share` of its
+    usual marks. A sketch is given its `seconds` instead."""
+
+    thrift: float | None = None
+    share: float = 1.0
+    seconds: float | None = None
+
+
 class Request(NamedTuple):
     """`settings` has every option that has a value, in its canonical form."""
 
@@ -64,6 +73,7 @@ class Request(NamedTuple):
     effort: Effort
     format: str | None
     machine: Machine
+    spending: Spending = Spending()
 
     @property
     def seed(self) -> int:
@@ -88,6 +98,11 @@ class Job:
         self.has_contour = bool(find_contour(self._settings))
         look = look._replace(trims_art=self.trims_art)
         self.picture = prepare_picture(request.source, look, self._settings, enough_pixels)
+        self.seconds, self.count_share = request.spending.seconds, request.spending.share
+        if request.spending.thrift is not None and look.crispness is not None:
+            self.picture = fade_for_style(
+                self.picture, look, self._settings, request.spending.thrift
+            )
         if request.format:
             check_format(request.format, self._export, request.target != "print")
             check_dialect(self.machine, request.format)

@@ -32,6 +32,7 @@ from vecart.raster.resampling import extend_into_transparency, resize_without_ri
 from vecart.styles.ink_plates import separate_picture
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
+from vecart.styles.sketch import draw_sketch
 
 # Degrees, from the ink that shows most. Chosen: the three strongest lie as far apart as they can.
 _INK_TURNS = (0, 60, 120, 90, 30, 150)
@@ -50,6 +51,8 @@ _NOTED_EXCESS = 6 / 255
 _MOST_DRAFT_LINES = 120
 # Measured, on flow: for each pixel of the lines' grid, and besides for each ink and pen's pass.
 _BYTES_PER_PIXEL, _BYTES_PER_PLATE_PIXEL, _BYTES_PER_PASS_PIXEL = 100.0, 8, 3
+# Pixels, about as many as a sketch's grid has. And degrees, as a right hand hatches.
+_SKETCHED_PIXELS, _SKETCH_ANGLE = 1_500_000, 57
 _KINDS: dict[str, ArtKind] = {"print": "stencil", "plotter": "line", "laser": "slots"}
 
 
@@ -68,6 +71,12 @@ def draw(
 ) -> Document:
     inking = Inking(inks, paper, linear)
     inking.check(request.target, 0)
+    if pattern == "sketch":
+        job = Job(request, _SKETCHED_PIXELS, Look(crispness=0.3, keeps_ground=True))
+        job.extend_into_bleed()
+        image = adjust_tones(job.picture, gamma, contrast, invert)
+        angle = _SKETCH_ANGLE if angle is None else angle
+        return draw_sketch(job, inking, image, lines, angle, request.effort)
     job = Job(request, (2 * SPACING * (lines or _AUTO_LINES)) ** 2, Look(is_pierced=True))
     count = _count_lines(job, pattern, lines)
     if request.effort is Effort.DRAFT:
@@ -152,9 +161,8 @@ def _count_lines(job: Job, pattern: str, asked: int | None) -> int:
             else "Use a larger size."
         )
         raise OptionError(f"The lines are too close for {tool}. {cure}")
-    return asked or max(
-        min(round(side / usual), _AUTO_LINES if job.is_auto else USUAL_LINES), SPACING
-    )
+    count = min(round(side / usual), _AUTO_LINES if job.is_auto else USUAL_LINES)
+    return asked or max(round(count * job.count_share**0.5), SPACING)
 
 
 def _fit_to_grid(

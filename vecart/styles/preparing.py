@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from vecart.base.colors import CMYK, luma_of
 from vecart.errors import PictureError
 from vecart.options.value_types import BACKGROUND
+from vecart.picture.fading import fade_picture
 from vecart.picture.framing import Framing, read_framed
 from vecart.picture.portraiture import Backdrop, quiet_background
 from vecart.picture.reading import Picture, Source, hold_stream
@@ -14,6 +15,8 @@ from vecart.picture.retouching import deepen_for_poster, retouch_picture, spread
 
 # Chosen: a slant is then cropped to a thousandth of the side.
 _PIXELS_TO_MEASURE = 1_000_000
+# A share of ink. Chosen by eye: less is a few marks, each of which costs a lift.
+_FAINTEST = 0.14
 
 
 class Look(NamedTuple):
@@ -24,7 +27,8 @@ class Look(NamedTuple):
     that `is_pierced` stands for tone with holes on a laser. One that `is_flat` has a few flat
     tones, and `in_levels` says that those are grays.
     One that `keeps_pixels` reads edges from their anti-aliasing, and must not have them enlarged.
-    One that `trims_art` crops to the art itself, once it has drawn it.
+    One that `trims_art` crops to the art itself, once it has drawn it. One that `keeps_ground`
+    fades the background itself.
     """
 
     crispness: float | None = 1.0
@@ -34,6 +38,7 @@ class Look(NamedTuple):
     in_levels: bool = False
     keeps_pixels: bool = False
     trims_art: bool = False
+    keeps_ground: bool = False
 
 
 def find_original_width(source: Source, settings: Mapping[str, Any]) -> tuple[Source, float]:
@@ -76,10 +81,21 @@ def retouch_for_style(picture: Picture, look: Look, settings: Mapping[str, Any])
         retouched = spread_for_holes(retouched)
     elif look.in_levels:
         retouched = deepen_for_poster(retouched, picture)
+    if look.keeps_ground:
+        return retouched
     bare = _find_bare_gray(settings) if look.in_levels or not look.is_solid else None
     marks = settings.get("cells", settings.get("points"))
     backdrop = Backdrop(bare, look.is_flat, marks, saves_ink=settings["for_"] != "print")
     return quiet_background(retouched, picture, backdrop)
+
+
+def fade_for_style(
+    picture: Picture, look: Look, settings: Mapping[str, Any], thrift: float
+) -> Picture:
+    """A laser takes as long over a pale piece as over a dark one."""
+    if settings["for_"] == "laser" and look.is_solid:
+        return picture
+    return fade_picture(picture, thrift, _find_bare_gray(settings), _FAINTEST)
 
 
 def _find_bare_gray(settings: Mapping[str, Any]) -> float:
@@ -88,4 +104,4 @@ def _find_bare_gray(settings: Mapping[str, Any]) -> float:
         is_black = settings["holes"] == "light"
     else:
         is_black = 2 * luma_of(settings.get("paper", "white")) < luma_of("white")
-    return float(is_black == settings["invert"])
+    return float(is_black == settings.get("invert", False))

@@ -48,7 +48,10 @@ def draw(
     )
     # Emphasis needs dots of several sizes.
     can_vary = request.target == "print" and not (tour or dot)
-    how = how._replace(emphasis=job.find_emphasis(points or USUAL_DOTS) if can_vary else None)
+    how = how._replace(
+        emphasis=job.find_emphasis(points or USUAL_DOTS) if can_vary else None,
+        share=job.count_share**1.5,
+    )
     layer_of = make_tour_layer if tour else make_disc_layer
     _, inks_used, plates, notes = separate_picture(job, inking, image, opacity)
     layers = [

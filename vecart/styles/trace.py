@@ -32,6 +32,7 @@ def draw(
     layout: str,
     background: str,
     recolor: str | None,
+    paper: str | None,
     min_piece: float | None,
 ) -> Document:
     # The picture is retouched only once it is known to be a photograph.
@@ -62,7 +63,7 @@ def draw(
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
     if recolor:
         art = recoloring.recolor(art, recolor)
-    document = flat_document(job, art, layout, background, is_stock, min_piece)
+    document = flat_document(job, art, layout, background, is_stock, min_piece, paper)
     return replace(
         document, report={**document.report, "kind": kind, "diagnosis": diagnosis.report()}
     )

@@ -54,6 +54,7 @@ class Stippling(NamedTuple):
     effort: Effort
     check: Callable[[int], None]  # refuses a count that is too large
     emphasis: Pixels | None = None  # how many times more, and smaller, discs a place gets
+    share: float = 1.0  # of the usual count, to save time; the marks then grow a little
 
 
 def make_disc_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer:
@@ -65,6 +66,7 @@ def make_disc_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
         if how.emphasis is not None:
             density = density * resize(how.emphasis[None], plate.shape[2], plate.shape[1])
         count, diameter = _size_discs(density, how)
+    count, diameter = round(how.share * count), diameter / how.share**0.25
     radius = min(diameter, *plate.shape[1:]) / 2
     centers = _place_inside_frame(density, count, radius, seed, how)
     radii = np.full(len(centers), radius)
@@ -93,7 +95,7 @@ def make_tour_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
         width = (count_by_width_squared / count) ** 0.5
     width = min(width, *plate.shape[1:])
 
-    points = _place_inside_frame(density, count, width / 2, seed, how)
+    points = _place_inside_frame(density, round(how.share * count), width / 2, seed, how)
     # A single point is drawn as a line of no length, and no points as no line.
     line = uncrossed_tour(points) if len(points) > 1 else points.repeat(2, 0)
     offsets = np.array([0, len(line)] if len(line) else [0])

@@ -15,6 +15,8 @@ from vecart.raster.color_spaces import parse_colors
 
 # Pens. Chosen: each is a change of pen, so a drawing of more colors gets one pen.
 _MOST_PENS = 16
+# Derived: as many as the option inks takes.
+_MOST_INKS = 6
 # Luma. Derived: on darker paper, white reaches more tones than black does.
 _DARK_PAPER = 0.5
 # Colors that stand for a drawing while its pens are chosen. Chosen: the time goes as their square.
@@ -71,6 +73,10 @@ def fit_inks_to_pens(
         pens = pens[shows_on(pens, sheet)]
         if len(pens) == 0:
             return inks, ()
+        if len(wanted) > _MOST_INKS:
+            best = colors[_select_pens(colors, _MOST_INKS, *_sample_picture(image), sheet)]
+            six = ",".join(map(name_pen, best))
+            return six, (f"A picture is separated for at most {_MOST_INKS} pens: here {six}.",)
         distances = scipy.spatial.distance.cdist(colors, pens, "sqeuclidean")
         nearest = mix_pens(colors, Palette(sheet, pens, False), 1).cover
         has_own_pens = nearest.any(0).sum() == len(wanted)
@@ -83,10 +89,7 @@ def fit_inks_to_pens(
             )
         pens = pens[scipy.optimize.linear_sum_assignment(distances)[1]]
     elif held and len(wanted) > held:
-        rows, columns = (max(1, side // _SAMPLED_SIDE) for side in image.shape[1:])
-        pixels = image[:, ::rows, ::columns].reshape(len(image), -1).T * np.ones(3)
-        samples = _sample_colors(pixels, np.ones(len(pixels)))
-        pens = colors[_select_pens(colors, held, *samples, sheet)]
+        pens = colors[_select_pens(colors, held, *_sample_picture(image), sheet)]
     else:
         return inks, ()
 
@@ -98,6 +101,12 @@ def fit_inks_to_pens(
     ) + " The options black and profile do not apply." * keeps_plates
     is_news = keeps_plates or not machine.pens
     return ",".join(names.get(color, color) for color in used), (note,) * is_news
+
+
+def _sample_picture(image: Pixels) -> tuple[Floats, Floats]:
+    rows, columns = (max(1, side // _SAMPLED_SIDE) for side in image.shape[1:])
+    pixels = image[:, ::rows, ::columns].reshape(len(image), -1).T * np.ones(3)
+    return _sample_colors(pixels, np.ones(len(pixels)))
 
 
 def name_pen(color: Floats) -> str:

@@ -57,8 +57,9 @@ def plan_plot(document: Document, machine: Machine) -> Document:
         notes += _warn_of_wide_pen(document, layers, machine) + _warn_of_rows(document, machine)
 
     plotted: list[Layer] = []
-    for pen in sorted({pen for pen, paths in strokes if len(paths.points)}):
-        paths = order_strokes(Paths.concatenate([part for owner, part in strokes if owner == pen]))
+    for pen in _order_pens({pen for pen, paths in strokes if len(paths.points)}, palette):
+        paths = Paths.concatenate([part for owner, part in strokes if owner == pen])
+        paths = paths if all(layer.is_ordered for layer in layers) else order_strokes(paths)
         number = pen + 1 if machine.pens else len(plotted) + 1
         label, paint = _label_pen(pen, palette, document)
         plotted.append(Layer(label, paths, paint, machine.pen, number=number))
@@ -74,6 +75,17 @@ def plan_plot(document: Document, machine: Machine) -> Document:
         bitmap=None,
         transparent=False,
     )
+
+
+def _order_pens(used: set[int], palette: Palette) -> list[int]:
+    """Inks that blend go lightest first, so that no pale nib picks up a dark one. Opaque pens keep
+    their places, since their order decides the color."""
+    order = np.array(sorted(used), np.int64)
+    blending = np.flatnonzero(palette.overprints[order])
+    order[blending] = order[blending][
+        np.argsort(-palette.pens[order[blending]] @ LUMA, kind="stable")
+    ]
+    return order.tolist()
 
 
 def _find_covers(layer: Layer, palette: Palette, may_mix: bool) -> Floats:

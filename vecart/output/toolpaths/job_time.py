@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vecart.base.arrays import Floats
+from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.machine import Machine
 from vecart.output.toolpaths.motion import Limits, time_path
@@ -23,6 +24,8 @@ _ARC_TOLERANCE = 0.002
 _VERY_LONG = 8 * 3600
 # Chosen: each pass after the third adds the same time, near enough.
 _TIMED_PASSES = 3
+# Millimeters. Measured: between two strokes of a sketch.
+_USUAL_TRAVEL = 7.0
 
 
 def report_job(document: Document, fewer_shapes: str) -> Document:
@@ -32,7 +35,9 @@ def report_job(document: Document, fewer_shapes: str) -> Document:
     """
     machine, home = document.machine, np.array([document.placement.home])
     place, drawn, travel, moving, strokes = home, 0.0, 0.0, 0.0, 0
+    lift, pens = time_pen_cycle(machine) if machine.target == "plotter" else 0.0, []
     for layer in document.layers:
+        before = drawn, moving + strokes * lift
         for moves in plan_moves(document, layer, machine.device.arcs, _ARC_TOLERANCE):
             lengths = np.hypot(*np.diff(moves.points, axis=0, prepend=place).T)
             drawn += float(lengths[moves.kinds == WORK].sum())
@@ -40,16 +45,34 @@ def report_job(document: Document, fewer_shapes: str) -> Document:
             strokes += int(np.count_nonzero(moves.kinds == TRAVEL))
             moving += _time_passes(moves, place, machine)
             place = moves.points[-1:] if len(moves.points) else place
+        seconds = round(moving + strokes * lift - before[1])
+        pens.append((layer.name, round(drawn - before[0], 1), seconds))
     travel += float(np.linalg.norm(place - home))
     moving += _time_motion(Moves(home, np.array([TRAVEL]), 1, 0, False), place, machine)
-    lifting = strokes * time_pen_cycle(machine) if machine.target == "plotter" else 0.0
-    figures = {
+    lifting = strokes * lift
+    figures: dict[str, object] = {
         "drawn_mm": round(drawn, 1),
         "travel_mm": round(travel, 1),
         "estimated_seconds": round(moving + lifting),
     }
+    if machine.target == "plotter":
+        figures["pens"] = tuple(pens)
     notes = (*document.notes, *_warn_of_length(document, fewer_shapes, moving, lifting, strokes))
     return replace(document, report={**document.report, **figures}, notes=notes)
+
+
+def time_strokes(lines: Paths, machine: Machine) -> float:
+    """Seconds for polylines in millimeters that are not yet in order, each with a usual travel."""
+    if not len(lines):
+        return 0.0
+    kinds = np.full(len(lines.points), WORK)
+    kinds[lines.rings[:-1]] = TRAVEL
+    steps = np.diff(lines.points, axis=0, prepend=0)
+    steps[kinds == TRAVEL] = _USUAL_TRAVEL, 0
+    feed = machine.feed if machine.target == "plotter" else machine.engrave_feed
+    moves = Moves(steps.cumsum(0), kinds, feed, 0, False)
+    lifting = len(lines) * time_pen_cycle(machine) if machine.target == "plotter" else 0.0
+    return _time_passes(moves, np.zeros((1, 2)), machine) + lifting
 
 
 def _time_passes(moves: Moves, start: Floats, machine: Machine) -> float:

@@ -1,0 +1,76 @@
+"""What a sketcher sees in a picture: where its contours are, and which way its forms run.
+
+All constants are chosen by eye, on portraits. Lengths are in pen widths.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vecart.base.arrays import Pixels
+from vecart.methods.lines.direction_field import Field
+from vecart.methods.sketching.strokes import PEN
+from vecart.raster.filters import gaussian_blur
+from vecart.raster.resampling import blur_by_share
+
+# The blur of a contour and of what surrounds it; and the contrast between them at which it is
+# plain.
+_CONTOUR, _SURROUND, _PLAIN_CONTOUR = 0.9, 2.0, 0.045
+# The blurs of the slopes' tensor: along a contour, and along the grain of hair or cloth.
+_NEAR, _WIDE = 2.0, 5.0
+# The change of tone across a pen at which a grain has as much say as the calm direction.
+_PLAIN_GRAIN = 0.016
+# The strength of the subject's own outline, where a plain contour has 1.
+_OUTLINE = 1.3
+
+
+class Guides(NamedTuple):
+    """`contours` is high along each, and `tangents` follow those. `grain` is the squared direction
+    of the forms, and is longer than 1 where that should overrule calm hatching."""
+
+    contours: Pixels
+    tangents: Field
+    grain: Field
+
+
+def read_guides(tones: Pixels, subject: Pixels | None) -> Guides:
+    """`tones` is the share of ink. `subject` is the share of each pixel that is subject."""
+    sharp = blur_pens(tones, _CONTOUR)
+    contours = np.tanh(np.maximum(sharp - blur_pens(tones, _SURROUND), 0) / _PLAIN_CONTOUR)
+    slopes = _measure_slopes(sharp)
+    squares, energy = -(slopes**2), np.abs(slopes) ** 2
+    near = _blur_field(squares, _NEAR)
+    # Texture with no one direction has no contours.
+    contours *= np.abs(near) / (blur_pens(energy, _NEAR) + 1e-9)
+    wide = _blur_field(squares, _WIDE)
+    grain = wide * (np.abs(wide) / (blur_pens(energy, _WIDE) + 1e-9)) ** 2 / _PLAIN_GRAIN**2
+    if subject is not None:
+        rim = _measure_slopes(blur_pens(subject, 1.3 * _CONTOUR))
+        contours = np.maximum(contours, _OUTLINE * np.abs(rim) * 2.5066 * 1.3 * _CONTOUR)
+        near -= 0.1 * _blur_field(rim**2, _NEAR)
+    return Guides(contours.astype(np.float32), halve_angles(near), grain)
+
+
+def halve_angles(squares: Field) -> Field:
+    """Unit vectors, from their squares of any length."""
+    angles = np.arctan2(squares.imag, squares.real) / 2
+    return (np.cos(angles) + 1j * np.sin(angles)).astype(np.complex64)
+
+
+def blur_pens(plane: Pixels, pens: float) -> Pixels:
+    sigma = pens * PEN
+    return (
+        gaussian_blur(plane, sigma) if sigma < 5 else blur_by_share(plane, sigma / max(plane.shape))
+    )
+
+
+def _blur_field(field: Field, pens: float) -> Field:
+    real, imaginary = (blur_pens(np.ascontiguousarray(x), pens) for x in (field.real, field.imag))
+    return real + np.complex64(1j) * imaginary
+
+
+def _measure_slopes(plane: Pixels) -> Field:
+    """The change across one pen, as x + iy."""
+    padded = np.pad(plane, 1, "edge")
+    across, down = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
+    return (across + np.complex64(1j) * down) * np.float32(PEN / 2)

@@ -1,0 +1,131 @@
+"""Find the fullest drawing that a machine can make in a given time.
+
+One number, the economy, runs from 0 for a style's fullest drawing to 1 for its barest. It fades the
+ground and then the subject, and lowers the count. Each try is a whole job, timed as it will run.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vecart.errors import OptionError
+from vecart.model.document import Document
+from vecart.options.automatic import choose_options
+from vecart.picture.fading import NO_THRIFT
+from vecart.styles.job import Request, Spending
+
+Make = Callable[[Request, Mapping[str, Any]], Document]
+
+# Shares of the time: the least that a job should use, what it aims at, and the most. Chosen: the
+# last leaves room for another controller's account of it.
+_LEAST, _AIM, _MOST = 0.87, 0.96, 0.99
+# Chosen: the time seldom takes more than five tries to meet.
+_MOST_TRIES = 9
+# Economies, and what each makes of the thrift and of the count. Chosen by eye: the ground goes
+# first, since the face needs its count; and a subject stays in sight.
+_ECONOMIES = 0, 0.25, 0.6, 1
+_THRIFTS, _COUNTS = (NO_THRIFT, 0, 1.2, 2.2), (1, 0.9, 0.55, 0.06)
+# For the fullest drawing, chosen by eye: times the pieces that auto takes, and a poster's brush.
+_SPARE_PIECES, _FINEST_BRUSH = 1.5, 0.7
+# Minutes. Chosen: a sketch has then only its main contours.
+_BAREST_SKETCH = 0.5
+
+
+class _Try(NamedTuple):
+    economy: float
+    seconds: float
+    document: Document
+
+
+def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> Document:
+    """`limit` is in seconds."""
+    is_sketch = own.get("pattern") == "sketch"
+    best = (_fit_sketch if is_sketch else _search_economy)(make, request, own, limit)
+    if best.seconds > limit:
+        least = math.ceil(best.seconds / 6 / _MOST) / 10
+        raise OptionError(
+            f"minutes: the least that this job can take is {least:g}. Allow that, or use a smaller "
+            "size or a higher --feed."
+        )
+    if best.seconds >= 0.85 * limit or not best.document.shape_count:
+        return best.document
+    is_full = best.document.is_full if is_sketch else best.economy == 0
+    why = "more would not make it better" if is_full else "the next fuller one takes too long"
+    note = f"The job takes {best.seconds / 60:.1f} of its {limit / 60:g} minutes, since {why}."
+    return replace(best.document, notes=(*best.document.notes, note))
+
+
+def _time(make: Make, request: Request, own: Mapping[str, Any], economy: float) -> _Try:
+    document = make(request, own)
+    return _Try(economy, document.report["estimated_seconds"], document)
+
+
+def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
+    """A sketch keeps its own budget, but does not know its travel until it is ordered."""
+    seconds, tries = max(_AIM * limit, 60 * _BAREST_SKETCH), []
+    for _ in range(_MOST_TRIES // 2):
+        tries.append(
+            last := _time(make, request._replace(spending=Spending(seconds=seconds)), own, 0)
+        )
+        is_over = last.seconds > _MOST * limit
+        if (
+            seconds <= 60 * _BAREST_SKETCH
+            if is_over
+            else last.document.is_full or last.seconds >= _LEAST * limit
+        ):
+            break
+        seconds = max(seconds * _AIM * limit / max(last.seconds, seconds / 2), 60 * _BAREST_SKETCH)
+    return _choose_best(tries, limit)
+
+
+def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
+    """By false position on the logarithm of the time, kept away from the ends of its bracket."""
+
+    def attempt(economy: float) -> _Try:
+        thrift, count = (np.interp(economy, _ECONOMIES, x) for x in (_THRIFTS, np.log(_COUNTS)))
+        spending = Spending(float(thrift), math.exp(count))
+        return _time(
+            make,
+            request._replace(spending=spending),
+            _set_count(request, own, spending.share),
+            economy,
+        )
+
+    tries = [attempt(_ECONOMIES[2])]
+    while len(tries) < _MOST_TRIES and not _LEAST * limit <= tries[-1].seconds <= _MOST * limit:
+        over = max((x for x in tries if x.seconds > _MOST * limit), default=None, key=_by_economy)
+        under = min((x for x in tries if x.seconds <= _MOST * limit), default=None, key=_by_economy)
+        if over and under:
+            logs = np.log(np.add([_AIM * limit, over.seconds, under.seconds], 1))
+            share = np.clip((logs[1] - logs[0]) / (logs[1] - logs[2]), 0.15, 0.85)
+            economy = over.economy + float(share) * (under.economy - over.economy)
+        elif (economy := float(over is not None)) == tries[-1].economy:
+            break
+        tries.append(attempt(economy))
+    return _choose_best(tries, limit)
+
+
+def _set_count(request: Request, own: Mapping[str, Any], share: float) -> Mapping[str, Any]:
+    """Where the count follows a pen or a web, the style itself takes this share of it."""
+    if request.style in ("mosaic", "glass"):
+        usual = float(choose_options(request.style, request.settings)["cells"])
+        return {**own, "cells": max(round(_SPARE_PIECES * usual * share), 1)}
+    if request.style == "poster":
+        return {**own, "brush": _FINEST_BRUSH / share**0.6}
+    return {**own, "tolerance": 1 / share**1.3} if request.style == "trace" else own
+
+
+def _by_economy(attempt: _Try) -> float:
+    return attempt.economy
+
+
+def _choose_best(tries: list[_Try], limit: float) -> _Try:
+    """The longest that fits and draws something, or else the shortest that draws."""
+    drawn = [x for x in tries if x.document.shape_count] or tries
+    fitting = [x for x in drawn if x.seconds <= _MOST * limit]
+    if fitting:
+        return max(fitting, key=lambda x: (min(x.seconds, _LEAST * limit), -x.economy))
+    return min(drawn, key=lambda x: x.seconds)
