@@ -23,6 +23,7 @@ OTHERS = [
     ("mosaic", "coffee.png", {"cells": 30, "method": "regions", "for_": "laser", "numbers": True}),
     ("stipple", "camera.png", {"points": 300, "tour": True, "mask": "circle"}),
     ("glass", "astronaut.png", {"cells": 30, "auto": True, "crop": "face", "mask": "subject"}),
+    ("lines", "camera.png", {"pattern": "sketch", "for_": "plotter", "minutes": 2}),
     ("trace", "coffee.png", {"auto": True}),
     ("trace", "sketch.jpg", {"strokes": True, "for_": "laser", "cut_lines": True}),
 ]

@@ -10,6 +10,7 @@ SECTIONS = [
     "peers",
     "weighted",
     "lines",
+    "minutes",
     "poster",
     "dither",
     "plotter",

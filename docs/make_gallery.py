@@ -45,6 +45,11 @@ GALLERY = {
         f"lines astronaut --auto {FACE} --pattern spiral --lines 100 --mask circle "
         "--for plotter --pen 0.2mm",
     ),
+    "sketch": (
+        "A sketch, plotted in ten minutes",
+        "lines astronaut --pattern sketch --crop face --machine grbl-servo --pen 0.4mm "
+        "--width 120mm --minutes 10",
+    ),
     "plotter": ("Hatching, plotted", "lines camera --auto --for plotter --pen 0.3mm"),
     "laser": ("Laser", f"lines astronaut --auto {FACE} --for laser --holes light --width 30cm"),
 }
@@ -55,13 +60,15 @@ _SIDE, _TILE, _GAP = 720, 400, 8
 def command_for(name: str) -> list[str]:
     style, sample, *flags = GALLERY[name][1].split()
     # For a machine, the PNG is the simulated result.
-    output = f"{name}.png" if "--for" in flags or style == "dither" else f"{name}.svg"
+    output = (
+        f"{name}.png" if {"--for", "--machine"} & {*flags} or style == "dither" else f"{name}.svg"
+    )
     return [style, f"samples/{sample}.png", "-o", output, *flags]
 
 
 def picture_of(command: list[str], side: int) -> Image.Image:
     # The others show what everybody gets, whether or not they have the model.
-    model = [] if "subject" in command else ["--model", "none"]
+    model = [] if "face" in " ".join(command) else ["--model", "none"]
     if main([*command, *model, "--quiet"]):
         raise SystemExit(f"Failed: {shlex.join(command)}")
     output = command[3]
@@ -108,7 +115,7 @@ def current_page() -> str:
         f'<img src="images/{name}.webp" width="480" alt="{title}">\n'
         for name, (title, _) in GALLERY.items()
     ]
-    head = "Only the portrait uses [the model](subjects.md). `docs/make_gallery.py` makes this."
+    head = "`--crop face` needs [the model](subjects.md). `docs/make_gallery.py` makes this."
     return f"# Gallery\n\n{head}\n" + "".join(entries)
 
 

@@ -56,7 +56,10 @@ def clone(cat, monkeypatch, small_samples):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
-    [pytest.param(x, marks=[needs_vpype] * x.startswith("vpype")) for x in COMMANDS + HELP],
+    [
+        pytest.param(x, marks=[needs_vpype] * x.startswith("vpype"))
+        for x in dict.fromkeys(COMMANDS + HELP)
+    ],
 )
 def test_a_documented_command_makes_a_file(command, clone, monkeypatch, request):
     if re.search(r"vecart subject|--(crop|mask) (subject|face)", command):

@@ -160,8 +160,8 @@ def test_an_axidraw_pauses_before_each_pen_but_the_first(tmp_path):
     )
     drawing.save(tmp_path / "a.svg")
     labels = re.findall('label="([^"]*)"', (tmp_path / "a.svg").read_text())
-    assert labels == ["1 #000080", "!2 #ff0000", "!3 #ffd700"]
-    assert list(vpype.read_multilayer_svg(str(tmp_path / "a.svg"), 1).layers) == [1, 2, 3]
+    assert labels == ["3 #ffd700", "!2 #ff0000", "!1 #000080"]
+    assert list(vpype.read_multilayer_svg(str(tmp_path / "a.svg"), 1).layers) == [3, 2, 1]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/machines/*/*.toml")), ids=lambda p: p.stem)

@@ -20,6 +20,7 @@ SMALL = {
     "lines": (8, 28),
     "lpi": (3, 7),
     "passes": (1, 2),
+    "minutes": (1, 6),
     "dpi": (20, 40),
     "width": (25, 55),
     "height": (25, 55),

@@ -13,6 +13,7 @@ MACHINES = {
     "hp7475a-a3": ("plotter", "hpgl"),
 }
 USUAL_MACHINE = "plotter", "gcode"
+COUNTS = "cells", "lpi", "points", "lines", "brush", "tolerance"
 # These depend on the picture too, so each passes only if the job is done once its cure is taken.
 CURES = {
     r"at most ([\d,]+) (cells|points|lines)": lambda job, most, name: (
@@ -25,6 +26,9 @@ CURES = {
         "page": None,
     },
     r"own page and margin": lambda job: {"page": None, "margin": None},
+    r"least that this job can take is (\d+\.?\d*\d|\d)": lambda job, least: {
+        "minutes": float(least)
+    },
     r"^underbase needs": lambda job: {"underbase": None},
 }
 
@@ -42,6 +46,7 @@ def conflicts_of(job):
     targets, program = MACHINES.get(given("machine"), USUAL_MACHINE)
     in_color = given("color") or given("colors")
     has_tones = style == "poster" and given("inks")
+    has_own_pens = target == "plotter" and inks == ["black"] and given("pens", paper) != paper
     rules = {
         "are for print": target != "print" and (given("bleed") or given("crop_marks")),
         "underbase is for print": target != "print" and given("underbase"),
@@ -61,7 +66,13 @@ def conflicts_of(job):
         "sets its own black": given("profile") and (given("black") is not None or given("linear")),
         "cannot mix inks": is_screened and target == "laser" and (is_cmyk or len(inks) > 1),
         "CMYK would not show": is_cmyk and target != "laser" and luma_of(paper) < 64,
-        "paper of the same color": is_screened and target != "laser" and inks == [paper],
+        "paper of the same color": is_screened
+        and target != "laser"
+        and inks == [paper]
+        and not has_own_pens,
+        "minutes chooses": target != "print"
+        and given("minutes")
+        and bool(job.options.keys() & {*COUNTS}),
         "rgb takes up to": given("color") == "rgb" and (given("colors") or given("levels", 2) > 4),
         "a poster takes a named ink": has_tones and (is_cmyk or in_color),
         "each must differ": has_tones and paper in inks,

@@ -37,6 +37,7 @@ EXAMPLES = {
     ],
     "lines": [
         "face.jpg -o engraving.svg --auto",
+        "face.jpg -o sketch.gcode --pattern sketch --machine grbl-servo --minutes 10",
         "face.jpg -o spiral.gcode --pattern spiral --for plotter --pen 0.3mm --mask circle",
         "face.jpg -o panel.dxf --pattern straight --angle 90 --for laser --width 40cm",
     ],

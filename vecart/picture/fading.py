@@ -36,10 +36,11 @@ class Attention(NamedTuple):
 
     @classmethod
     def of(cls, picture: Picture) -> Self:
-        if picture.subject and (importance := picture.importance) is not None:
-            subject = picture.subject.shares
+        found, importance = picture.subject, picture.importance
+        if found and importance is not None and (found.faces or not found.is_doubtful):
+            subject = found.shares
         else:
-            # Without the model, the likeliest part stands for both.
+            # With no model or no sure subject, the busiest part stands for both.
             likely = find_subject(*small_copy(picture))
             importance, subject = FACE_LEVEL * likely, np.minimum(5 * likely, 1)
         face = np.clip((importance - SUBJECT_LEVEL) / (FACE_LEVEL - SUBJECT_LEVEL), 0, 1)

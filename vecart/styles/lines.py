@@ -96,7 +96,8 @@ def draw(
     )
     inking, inks_used, plates, notes = separate_picture(job, inking, image, opacity)
     report_progress("laying lines")
-    x, y = job.locate_focus() or (0.5, 0.5)
+    faces = job.picture.faces if job.is_auto else ()
+    x, y = job.locate_focus() or (faces[0][:2] if faces else (0.5, 0.5))
     layout = Layout(
         pattern, USUAL_LINE_ANGLE if angle is None else angle, complex(x * width, y * height)
     )

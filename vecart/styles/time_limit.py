@@ -28,6 +28,8 @@ _MOST_TRIES = 9
 # first, since the face needs its count; and a subject stays in sight.
 _ECONOMIES = 0, 0.25, 0.6, 1
 _THRIFTS, _COUNTS = (NO_THRIFT, 0, 1.2, 2.2), (1, 0.9, 0.55, 0.06)
+# Chosen by eye: where the count of marks decides the time, more thrift only loses the subject.
+_COUNTED_THRIFT = 0.4
 # For the fullest drawing, chosen by eye: times the pieces that auto takes, and a poster's brush.
 _SPARE_PIECES, _FINEST_BRUSH = 1.5, 0.7
 # Minutes. Chosen: a sketch has then only its main contours.
@@ -84,9 +86,12 @@ def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: flo
 def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """By false position on the logarithm of the time, kept away from the ends of its bracket."""
 
+    is_counted = request.target == "laser" or request.style in ("halftone", "stipple")
+    most_thrift = _COUNTED_THRIFT if is_counted or own.get("pattern") == "spiral" else math.inf
+
     def attempt(economy: float) -> _Try:
         thrift, count = (np.interp(economy, _ECONOMIES, x) for x in (_THRIFTS, np.log(_COUNTS)))
-        spending = Spending(float(thrift), math.exp(count))
+        spending = Spending(min(float(thrift), most_thrift), math.exp(count))
         return _time(
             make,
             request._replace(spending=spending),

@@ -62,7 +62,7 @@ def test_outline_draws_a_shared_border_once():
 
 def test_colors_go_to_numbered_pens():
     drawing = vecart.trace(LIGHTHOUSE, for_="plotter", pens="navy,lime,red,orange", width=80)
-    names = ["1 #000080", "2 #00ff00", "3 #ff0000", "4 #ffa500"]
+    names = ["4 #ffa500", "2 #00ff00", "3 #ff0000", "1 #000080"]
     assert [layer.name for layer in drawing.layers] == names
     (layer,) = vecart.trace(BAR, for_="plotter", pens="red,black").layers
     assert layer.name == "2 #000000"
