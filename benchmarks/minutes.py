@@ -1,6 +1,7 @@
 """Likeness against minutes of plotting, for each pen style and for a peer."""
 
 import io
+import sys
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +10,7 @@ from itertools import product
 import hatched
 import numpy as np
 import scipy
+import shapely
 from PIL import Image
 
 import vecart
@@ -71,6 +73,10 @@ def by_hatched() -> list[tuple[float, float]]:
 
 
 def main() -> None:
+    # hatched 0.2 gives shapely an empty array, which shapely 2 refuses.
+    sys.modules["hatched.hatched"].MultiLineString = lambda lines=(): shapely.MultiLineString(
+        list(getattr(lines, "geoms", lines))
+    )
     warnings.simplefilter("ignore", vecart.VecartWarning)
     curves = {name: by_vecart(*way) for name, way in WAYS.items()} | {"hatched": by_hatched()}
     lines = {name: np.transpose(points) for name, points in curves.items() if points}

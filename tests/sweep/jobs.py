@@ -121,6 +121,8 @@ def _draw_value(option, random):
             return _draw_number(option, random)
         case types.Inks(most=most) if most > 1 and random.random() < 0.3:
             return "cmyk"
+        case types.ColorChanges():
+            return f"{random.choice(COLORS)}={random.choice([*COLORS, 'none'])}"
         case types.Colors(most=most):
             return ",".join(random.sample(COLORS, random.randint(1, min(most, 4))))
         case types.Color():

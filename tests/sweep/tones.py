@@ -33,8 +33,12 @@ def assert_tone(job, look, picture, notes):
     is_pieces = job.style in ("mosaic", "glass") or given("layout") == "cutout"
     if given("fill") == "outline" or given("background") or (job.target == "laser" and is_pieces):
         return
-    # These leave all but the subject bare, and have tests of their own.
-    if given("pattern") == "sketch" or (given("minutes") and job.target != "print"):
+    # These change the colors, or leave all but the subject bare. They have tests of their own.
+    if (
+        given("recolor")
+        or given("pattern") == "sketch"
+        or (given("minutes") and job.target != "print")
+    ):
         return
     wanted = on_paper(picture, "white" if job.target == "laser" else given("paper", "white"))
     if given("linear"):

@@ -27,8 +27,9 @@ NO_THRIFT = -_GROUND_FADINGS[1]
 
 
 class Attention(NamedTuple):
-    """Planes of one size. `face` and `ground` are how much each place is that."""
+    """Planes of one size. `eyes`, `face` and `ground` are how much each place is that."""
 
+    eyes: Pixels
     face: Pixels
     ground: Pixels
     haste: Pixels
@@ -51,7 +52,8 @@ class Attention(NamedTuple):
         beside = np.minimum(2 * blur_by_share(subject, _GROUND_REACH), 1)
         near, far = _GROUND_FADINGS
         lead = ground * (far + (near - far) * beside)
-        return cls(face, ground, (1 - face) * (1 - _HEAD_KEPT * head), lead)
+        eyes = np.clip(2 * (importance - FACE_LEVEL) / (1 - FACE_LEVEL), 0, 1).astype(np.float32)
+        return cls(eyes, face, ground, (1 - face) * (1 - _HEAD_KEPT * head), lead)
 
     def resized(self, width: int, height: int) -> Self:
         return type(self)(*resize(np.array(self, np.float32), width, height))

@@ -9,7 +9,7 @@ from vecart.picture.recognition.subjects import Subject
 _SUBJECT_ROOM = 0.06
 # Faces' sizes, from a face's center. Chosen by eye: a head with its ears, which must be kept; and a
 # portrait, with hair and neck.
-_HEAD, _PORTRAIT = np.array([-0.6, -0.75, 0.6, 0.55]), np.array([-0.9, -1.0, 0.9, 1.05])
+_HEAD, _PORTRAIT = np.array([-0.6, -0.75, 0.6, 0.55]), np.array([-0.9, -1.12, 0.9, 1.0])
 # Share of a side. Chosen: a subject that has this much of the picture's edge runs off it.
 _RUNS_OFF = 0.1
 

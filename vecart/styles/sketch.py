@@ -64,8 +64,12 @@ def draw_sketch(
     ranks = sorted(range(len(inks)), key=lambda k: -abs(luma_of(inks[k].color) - paper))
     attention = Attention.of(job.picture).resized(width, height)
     angles = [angle + _TURNS[k % len(_TURNS)] for k in range(len(inks))]
+    faces = job.picture.faces
+    face = faces[0].measure_width(job.layout.width, job.layout.height) if faces else 0.0
     budget = _choose_budget(job, strokes, pixel)
-    sketch = sketch_plates([plates[k][0] for k in ranks], angles, attention, subject, budget)
+    sketch = sketch_plates(
+        [plates[k][0] for k in ranks], angles, attention, subject, face / pixel / PEN, budget
+    )
 
     layers = []
     for k, ink in enumerate(inks):
@@ -75,7 +79,7 @@ def draw_sketch(
         paths = Paths.concatenate([order_strokes(_simplify(x)) for x in passes if len(x)])
         layers.append(replace(Layer.of_ink(ink, paths, pen / pixel), is_ordered=True))
     document = job.document(layers, "line", paper=inking.paper, size=complex(width, height))
-    notes += _warn_of_small_face(job, pen)
+    notes += _warn_of_small_face(face, pen)
     return replace(document, notes=(*document.notes, *notes), is_full=sketch.is_full)
 
 
@@ -100,10 +104,8 @@ def _simplify(lines: Paths) -> Paths:
     )
 
 
-def _warn_of_small_face(job: Job, pen: float) -> tuple[str, ...]:
-    faces = job.picture.faces
-    across = faces[0].measure_width(job.layout.width, job.layout.height) if faces else np.inf
-    if across >= _LEAST_FACE * pen:
+def _warn_of_small_face(across: float, pen: float) -> tuple[str, ...]:
+    if not 0 < across < _LEAST_FACE * pen:
         return ()
     return (
         f"The face is {across:.0f} mm wide, and a line of {pen:.2g} mm needs about "

@@ -33,15 +33,21 @@ class Guides(NamedTuple):
     grain: Field
 
 
-def read_guides(tones: Pixels, subject: Pixels | None) -> Guides:
-    """`tones` is the share of ink. `subject` is the share of each pixel that is subject."""
-    sharp = blur_pens(tones, _CONTOUR)
-    contours = np.tanh(np.maximum(sharp - blur_pens(tones, _SURROUND), 0) / _PLAIN_CONTOUR)
-    slopes = _measure_slopes(sharp)
+def read_guides(tones: Pixels, subject: Pixels | None, scale: float) -> Guides:
+    """`tones` is the share of ink. `subject` is the share of each pixel that is subject. `scale` is
+    how many times larger than usual the features are."""
+    sharp = blur_pens(tones, scale * _CONTOUR)
+    valleys = np.maximum(sharp - blur_pens(tones, scale * _SURROUND), 0)
+    # A ridge must keep a crest, for one line to follow.
+    contours = np.tanh(valleys / _PLAIN_CONTOUR)
+    contours *= np.minimum(valleys / (blur_pens(valleys, scale * _CONTOUR) + 1e-6), 1) ** (
+        2 * scale - 2
+    )
+    slopes = np.float32(scale) * _measure_slopes(sharp)
     squares, energy = -(slopes**2), np.abs(slopes) ** 2
-    near = _blur_field(squares, _NEAR)
+    near = _blur_field(squares, scale * _NEAR)
     # Texture with no one direction has no contours.
-    contours *= np.abs(near) / (blur_pens(energy, _NEAR) + 1e-9)
+    contours *= np.abs(near) / (blur_pens(energy, scale * _NEAR) + 1e-9)
     wide = _blur_field(squares, _WIDE)
     grain = wide * (np.abs(wide) / (blur_pens(energy, _WIDE) + 1e-9)) ** 2 / _PLAIN_GRAIN**2
     if subject is not None:

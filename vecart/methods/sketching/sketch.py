@@ -14,6 +14,9 @@ from vecart.picture.fading import Attention
 
 _CONTOURING = Hand(1, 1, 0.35, 0.45, 2.5, 1.0, step_price=0.1, turn_price=0.0, lift_price=5.0)
 _SHADING = Hand(200, 9, 0.06, 0.35, 1.0, 2.5, step_price=0.005, turn_price=0.02, lift_price=0.4)
+# Pens: the widest face whose features are read at the pen's own scale. And the most times larger
+# that they are read.
+_USUAL_FACE, _MOST_SCALE = 85, 2.0
 # Pixels: how far a contour keeps others off. And the most of the budget that contours may take.
 _CONTOUR_ROOM, _CONTOUR_SHARE = 4.0, 0.3
 # How much an error counts on a face, in contours and in shading; and on the ground.
@@ -21,13 +24,15 @@ _FACE_WEIGHTS, _GROUND_WEIGHT = (1.5, 8.0), 0.3
 # Pixels: the least and the greatest blur through which ink is seen. Between them, it is this share
 # of the spacing that the tone needs.
 _SIGMAS, _SIGMA_PER_SPACING = (3.0, 9.0), 0.75
+# Pixels: that blur at the eyes.
+_EYE_SIGMA = 1.9
 # The say of the calm direction, and how many times more it has on a face and on the ground.
 _CALM, _CALM_ON_FACE, _CALM_ON_GROUND = 1.6, 6, 4
 # The percentile of a face's tones that is left as bare paper, and the most that this may be.
 _BARE_PERCENTILE, _MOST_BARE = 22, 0.4
 # The ground's ink, beside the subject's; and a share of ink, under which it would be stray lines.
 _GROUND_INK, _FAINTEST = 0.45, 0.15
-# Pens: the blur of the ground, and the gap of bare paper between it and the subject.
+# Pens: the blur of the ground, and the gap of bare paper between it and all but a head.
 _GROUND_BLUR, _GROUND_GAP = 8, 4
 # The least and the most thrift, and that of a sketch with no budget. A lift's price grows by the
 # last factor with each unit of it.
@@ -58,14 +63,16 @@ def sketch_plates(
     angles: Sequence[float],
     attention: Attention,
     subject: Pixels | None,
+    face: float,
     budget: Budget | None,
 ) -> Sketch:
     """A plate is a pen's share of ink, hatched at its angle in degrees. The first has contours.
 
-    `subject` is the share of each pixel that is subject, if its outline is known.
+    `subject` is the share of each pixel that is subject, if its outline is known. `face` is the
+    width of its face in pens, or 0.
     """
     tones = np.asarray(1 - np.prod([1 - plate for plate in plates], 0), np.float32)
-    guides = read_guides(tones, subject)
+    guides = read_guides(tones, subject, min(max(face / _USUAL_FACE, 1), _MOST_SCALE))
     contours = _draw_contours(guides, attention, subject, budget)
     plates = [_leave_lights_bare(plates[0], attention)] if len(plates) == 1 else plates
     plates = [_soften_ground(plate, attention) for plate in plates]
@@ -129,7 +136,7 @@ def _soften_ground(tones: Pixels, attention: Attention) -> Pixels:
     """It is a tone behind the subject, with no detail that would draw the eye."""
     ground = attention.ground
     soft = blur_pens(tones * ground, _GROUND_BLUR) / (blur_pens(ground, _GROUND_BLUR) + 1e-3)
-    clear = np.clip(3 * blur_pens(ground, _GROUND_GAP) - 2, 0, 1)
+    clear = np.clip(3 * blur_pens(ground, _GROUND_GAP) - 2, 1 - attention.haste, 1)
     return np.asarray(tones + ground * (_GROUND_INK * soft * clear - tones), np.float32)
 
 
@@ -154,10 +161,21 @@ def _shade(
     # The picture is blurred less than the ink, so that no shading spills over its edges.
     fine, broad = blur_pens(wanted, 0.85 * least / PEN), blur_pens(wanted, 0.4 * most / PEN)
     residual = fine + (broad - fine) * ((sigmas - least) / (most - least)) ** 2
-    weights = 1 + (_FACE_WEIGHTS[1] - 1) * attention.face + (_GROUND_WEIGHT - 1) * attention.ground
-    calmness = 1 + _CALM_ON_FACE * attention.face + _CALM_ON_GROUND * attention.ground
+    weights = (
+        1
+        + (_FACE_WEIGHTS[1] - 1) * attention.face * (1 + attention.eyes)
+        + (_GROUND_WEIGHT - 1) * attention.ground
+    )
+    calmness = (
+        1
+        + _CALM_ON_FACE * attention.face * (1 - attention.eyes)
+        + _CALM_ON_GROUND * attention.ground
+    )
     calm = np.complex64(_CALM * np.exp(-2j * np.radians(angle)))
     field = halve_angles(guides.grain / calmness + calm)
+    # An eye is drawn closely, with no blur between its lid, its white and its pupil.
+    residual += attention.eyes * (blur_pens(wanted, 0.7) - residual)
+    sigmas += attention.eyes * (_EYE_SIGMA - sigmas)
     canvas = Canvas(residual, np.zeros_like(wanted), weights, sigmas, field)
     if not is_tint:
         ink_lines(canvas, contours)

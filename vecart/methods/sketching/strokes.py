@@ -20,6 +20,8 @@ from vecart.raster.resampling import sample_bilinear
 
 # Pixels across the pen's line, and along a step. Chosen: a finer grid gives no better face.
 PEN = 2.0
+# Pixels. Derived: a stroke this far inside the frame stays within it, however the grid is rounded.
+_RIM = 1.2
 # Radians off the field that a leg may try. Chosen by eye: with more, hatching looks like scribble.
 _LEANS = np.exp(1j * np.array([0, 0.05, -0.05, 0.11, -0.11, 0.2, -0.2, 0.33, -0.33]))
 # Steps. Chosen: the longest leg, the shortest, and how far one looks on past its best end.
@@ -76,6 +78,7 @@ def lay_strokes(canvas: Canvas, hand: Hand) -> tuple[Paths, Floats]:
     points = np.empty(width * height // 2 + 2 * _LONGEST_STROKE, complex)
     for number in reported_steps("sketching", _ROUNDS):
         worths = canvas.weights[::2, ::2] * (canvas.residual[::2, ::2] - least)
+        worths[[0, -1]] = worths[:, [0, -1]] = 0
         level = max(_DESCENT * min(level, float(worths.max())), hand.step_price)
         rows, columns = np.nonzero(worths > level)
         order = np.argsort(-worths[rows, columns], kind="stable")
@@ -185,7 +188,7 @@ def _follow_field(
             heading += 1j * heading * hand.steering * (more - less) / (abs(more) + abs(less) + 0.1)
         heading /= np.sqrt(heading.real**2 + heading.imag**2) + 1e-12
         point += PEN * heading
-        if not (1 <= point.real < width - 1 and 1 <= point.imag < height - 1):
+        if not (_RIM <= point.real < width - _RIM and _RIM <= point.imag < height - _RIM):
             break
         leg[step] = point
         worth = _measure_worth(canvas, hand, point)
