@@ -27,7 +27,7 @@ from vecart.output.toolpaths.job_time import report_job
 PICTURE = SAMPLES / "astronaut.png"
 # Pixels of 512; model-labelled.
 FACE = np.s_[75:165, 185:265]
-PLOT = {"machine": "grbl-servo", "pen": 0.4, "width": 180, "model": MODEL}
+PLOT = {"machine": "grbl-servo", "pen": 0.4, "width": 180, "model": MODEL, "dpi": 150}
 MINUTES = 5, 10, 20, 40
 WAYS = {
     "sketch": ("lines", {"pattern": "sketch"}),
@@ -62,21 +62,24 @@ def by_vecart(style: str, options: dict) -> list[tuple[float, float]]:
 def by_hatched() -> list[tuple[float, float]]:
     """Its best settings for each time, with its strokes ordered and timed as vecart's are."""
     page, points = vecart.lines(PICTURE, pattern="sketch", lines=4, **PLOT)._document, []
-    levels = (64, 128, 192), (100, 160, 200), (150,), (120, 180)
-    for pitch, level, blur in product((2, 3, 5, 8, 14, 24), levels, (1, 4)):
+    levels = (64, 128, 192), (150,), (120, 180)
+    for pitch, level, blur in product((3, 5, 9, 16), levels, (3, 6)):
         lines = hatched.hatch(str(PICTURE), pitch, level, blur, show_plot=False, save_svg=False)
         paths = paths_of_lines(lines).moved((180 / 512, 180 / 512))
         art = replace(page, layers=(Layer("hatched", paths, Paint.solid("black"), 0.4),))
         points.append(measure(vecart.Drawing(report_job(plan_plot(art, page.machine), ""))))
-    fitting = ([x for x in points if x[0] <= minutes] for minutes in MINUTES)
+    fitting = ([x for x in points if x[0] <= minutes and x[1] > 0] for minutes in MINUTES)
     return [max(each, key=lambda point: point[1]) for each in fitting if each]
 
 
+def gather_lines(lines: object = ()) -> shapely.MultiLineString:
+    """hatched 0.2 gives shapely empty arrays and points as lines, which shapely 2 refuses."""
+    parts = getattr(lines, "geoms", lines)
+    return shapely.MultiLineString([x for x in parts if not isinstance(x, shapely.Point)])
+
+
 def main() -> None:
-    # hatched 0.2 gives shapely an empty array, which shapely 2 refuses.
-    sys.modules["hatched.hatched"].MultiLineString = lambda lines=(): shapely.MultiLineString(
-        list(getattr(lines, "geoms", lines))
-    )
+    sys.modules["hatched.hatched"].MultiLineString = gather_lines
     warnings.simplefilter("ignore", vecart.VecartWarning)
     curves = {name: by_vecart(*way) for name, way in WAYS.items()} | {"hatched": by_hatched()}
     lines = {name: np.transpose(points) for name, points in curves.items() if points}

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from benchmarks.common import process, table
+from benchmarks.common import table
+from benchmarks.speed import process
 from tests.support import SAMPLES
 from vecart.options.value_types import MODEL
 from vecart.picture.framing import Framing, draw_subject_mask

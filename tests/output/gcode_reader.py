@@ -37,7 +37,8 @@ def run_gcode(content):
     has_power, is_down = False, False
     for text in content.decode("ascii").splitlines():
         assert len(text) < 80
-        block = pygcode.Line(text).block
+        # Marlin shows what follows M0 on its screen.
+        block = pygcode.Line("M0" if text.startswith("M0 ") else text).block
         words = {word.letter: word.value for word in block.words}
         modal |= {letter: words[letter] for letter in "SF" if letter in words}
         has_power = words["M"] in (3, 4) if words.get("M") in (2, 3, 4, 5) else has_power

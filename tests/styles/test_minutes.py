@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from vecart.cli import main
 
 PLOTTER = {"machine": "grbl-servo", "pen": 0.5, "width": 50}
 JOBS = [
-    ("lines", 2, PLOTTER | {"pattern": "sketch"}),
+    ("lines", 1.3, PLOTTER | {"pattern": "sketch"}),
     ("lines", 3, PLOTTER),
     ("halftone", 3, PLOTTER),
     ("stipple", 4, PLOTTER),
@@ -27,6 +28,7 @@ JOBS = [
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:So little time")
 @pytest.mark.parametrize(("style", "minutes", "options"), JOBS)
 def test_a_job_takes_nearly_all_of_its_time_and_no_more(style, minutes, options):
     drawing = STYLES[style](photo(), minutes=minutes, **options)
@@ -39,7 +41,11 @@ def test_a_time_that_cannot_be_met_is_refused_with_one_that_can(pattern):
     with pytest.raises(vecart.OptionError, match="the least") as refusal:
         vecart.lines(photo(), minutes=0.1, **job)
     least = float(re.search(r"take is ([\d.]+\d|\d)", str(refusal.value))[1])
-    assert 0 < vecart.lines(photo(), minutes=least, **job).report["estimated_seconds"] <= 60 * least
+    with (
+        pytest.warns(vecart.VecartWarning, match="very few") if pattern == "flow" else nullcontext()
+    ):
+        drawing = vecart.lines(photo(), minutes=least, **job)
+    assert 0 < drawing.report["estimated_seconds"] <= 60 * least
 
 
 @pytest.mark.parametrize("pattern", ["sketch", "flow"])

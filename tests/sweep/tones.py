@@ -34,11 +34,8 @@ def assert_tone(job, look, picture, notes):
     if given("fill") == "outline" or given("background") or (job.target == "laser" and is_pieces):
         return
     # These change the colors, or leave all but the subject bare. They have tests of their own.
-    if (
-        given("recolor")
-        or given("pattern") == "sketch"
-        or (given("minutes") and job.target != "print")
-    ):
+    is_recolored = given("recolor") or (given("min_piece") and job.style != "glass")
+    if is_recolored or given("pattern") == "sketch" or (given("minutes") and job.target != "print"):
         return
     wanted = on_paper(picture, "white" if job.target == "laser" else given("paper", "white"))
     if given("linear"):

@@ -28,6 +28,12 @@ _MOST_TRIES = 9
 # first, since the face needs its count; and a subject stays in sight.
 _ECONOMIES = 0, 0.25, 0.6, 1
 _THRIFTS, _COUNTS = (NO_THRIFT, 0, 1.2, 2.2), (1, 0.9, 0.55, 0.06)
+# Chosen by eye: past this economy, a face is seldom known.
+_SPARE_ECONOMY = 0.8
+_TOO_BARE = (
+    "So little time leaves this style very few marks. Allow more --minutes, or use a smaller size "
+    "or lines --pattern sketch."
+)
 # Chosen by eye: where the count of marks decides the time, more thrift only loses the subject.
 _COUNTED_THRIFT = 0.4
 # For the fullest drawing, chosen by eye: times the pieces that auto takes, and a poster's brush.
@@ -51,6 +57,10 @@ def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit:
         raise OptionError(
             f"minutes: the least that this job can take is {least:g}. Allow that, or use a smaller "
             "size or a higher --feed."
+        )
+    if best.economy > _SPARE_ECONOMY:
+        best = best._replace(
+            document=replace(best.document, notes=(*best.document.notes, _TOO_BARE))
         )
     if best.seconds >= 0.85 * limit or not best.document.shape_count:
         return best.document
@@ -86,7 +96,7 @@ def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: flo
 def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """By false position on the logarithm of the time, kept away from the ends of its bracket."""
 
-    is_counted = request.target == "laser" or request.style in ("halftone", "stipple")
+    is_counted = request.target == "laser" or request.style == "stipple"
     most_thrift = _COUNTED_THRIFT if is_counted or own.get("pattern") == "spiral" else math.inf
 
     def attempt(economy: float) -> _Try:
