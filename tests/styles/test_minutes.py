@@ -10,9 +10,13 @@ import pytest
 from PIL import Image
 
 import vecart
-from tests.support import art, photo, rendered
+from tests.support import art, encoded, photo, rendered
 from vecart.api import STYLES
 from vecart.cli import main
+from vecart.picture.reading import read_picture
+from vecart.preview.command import command_line
+from vecart.preview.form import offered_options, values_of
+from vecart.preview.form_state import describe_state
 
 PLOTTER = {"machine": "grbl-servo", "pen": 0.5, "width": 50}
 JOBS = [
@@ -62,6 +66,18 @@ def test_it_stops_where_more_would_not_help_and_says_so(pattern):
 def test_it_cannot_stand_beside_a_count(style, count):
     with pytest.raises(vecart.OptionError, match="minutes chooses"):
         STYLES[style](photo(), minutes=5, **count, **PLOTTER)
+
+
+def test_a_stream_is_read_once_for_all_the_tries():
+    drawing = vecart.stipple(io.BytesIO(encoded(photo())), minutes=8, dot=1, **PLOTTER)
+    assert 0.85 * 8 <= drawing.report["estimated_seconds"] / 60 <= 8
+
+
+def test_the_previews_counts_give_way_to_a_time_and_its_command_says_the_same():
+    typed = {"for_": "plotter", "minutes": 5, "cells": 9, "auto": False}
+    state = describe_state("mosaic", offered_options("mosaic"), typed, read_picture(photo(), 999))
+    command = command_line("mosaic", "a.png", "a.svg", values_of("mosaic", state["options"]))
+    assert command == "vecart mosaic a.png -o a.svg --no-auto --for plotter --minutes 5"
 
 
 def test_it_needs_a_machine():

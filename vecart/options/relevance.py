@@ -12,8 +12,10 @@ from vecart.options import catalog
 from vecart.options.automatic import choose_options
 from vecart.options.machine import Machine
 from vecart.options.machine_profile import read_machine_profile
+from vecart.options.minutes import COUNTS, find_minutes
 from vecart.options.model import name_need
 from vecart.options.option import Option, common_options
+from vecart.options.pens import follow_pens
 from vecart.options.value_types import NO_MODEL, Number
 
 _Values = Mapping[str, Any]
@@ -132,6 +134,10 @@ def _rules_of_style(style: str, values: _Values) -> _Rules:
     is_for_print = values["for_"] == "print"
     if not (values["auto"] or name_need(values)):
         yield "model", " without --auto, or a crop or a mask that it finds. Add one of those."
+    if find_minutes(values):
+        yield " ".join(COUNTS), " with --minutes, which chooses it. Leave one out."
+    if style == "dither" and "," in str(follow_pens(style, values).get("inks")):
+        yield "score", " with several pens, which have a grid each. Leave one out."
     if style == "halftone":
         yield from _rules_of_halftone(values)
     if style in ("halftone", "mosaic") and not values["method"].startswith("ecvt"):

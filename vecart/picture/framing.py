@@ -119,7 +119,9 @@ def _frame(picture: Picture, framing: Framing, keeps_pixels: bool, found: _Found
         picture = picture.recognized(framing.model)
     picture = _mirror(picture) if framing.mirror else picture
     picture = crop_picture(picture, "1:1") if mask == "circle" else picture
-    return apply_mask(picture, mask, keeps_pixels) if mask else picture
+    picture = apply_mask(picture, mask, keeps_pixels) if mask else picture
+    is_exact = framing.sought in (SUBJECT, FACE) and mask != "circle"
+    return replace(picture, aspect=framing.ratio) if is_exact and framing.ratio else picture
 
 
 def _turn(picture: Picture, framing: Framing) -> Picture:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from vecart.api import STYLES
 from vecart.options.automatic import choose_options
+from vecart.options.minutes import find_minutes
 from vecart.options.model import settle_model
 from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
@@ -19,6 +20,7 @@ def chosen_values(style: str, values: Mapping[str, Value]) -> dict[str, Value]:
     implied = resolve_options(style, options_of(STYLES[style]), None, machine)
     implied |= choose_options(style, values) if values["auto"] else {}
     implied.pop("machine", None)
+    implied["auto"] = bool(find_minutes(values))
     unnamed = {name: value for name, value in values.items() if name != "model"}
     implied |= {x: model for x, model in settle_model(unnamed, {}, {}).items() if x == "model"}
     return {name: value for name, value in values.items() if value != implied.get(name)}

@@ -50,9 +50,9 @@ def _parse_leniently(options: _Options, typed: Mapping[str, object]) -> dict[str
 
 
 def _resolve(style: str, options: _Options, parsed: dict[str, Value]) -> dict[str, Value]:
-    # A machine refuses a press's options, and a mask may refuse a model. No other value follows
-    # from these.
-    others = {x: parsed[x] for x in parsed if options[x].group != "Print" and x != "model"}
+    # A machine refuses a press's options, a mask may refuse a model, and a time refuses a count.
+    late = {x for x in parsed if options[x].group == "Print"} | {"model", "minutes"}
+    others = {name: value for name, value in parsed.items() if name not in late}
     return resolve_options(style, options, None, others) | parsed
 
 

@@ -15,6 +15,7 @@ from vecart.errors import OptionError
 from vecart.model.document import Document
 from vecart.options.automatic import choose_options
 from vecart.picture.fading import NO_THRIFT
+from vecart.picture.reading import hold_stream
 from vecart.styles.job import Request, Spending
 
 Make = Callable[[Request, Mapping[str, Any]], Document]
@@ -22,6 +23,8 @@ Make = Callable[[Request, Mapping[str, Any]], Document]
 # Shares of the time: the least that a job should use, what it aims at, and the most. Chosen: the
 # last leaves room for another controller's account of it.
 _LEAST, _AIM, _MOST = 0.87, 0.96, 0.99
+# Share of the time. Chosen: a job that takes less says why.
+_NOTED = 0.85
 # Chosen: the time seldom takes more than five tries to meet.
 _MOST_TRIES = 9
 # Economies, and what each makes of the thrift and of the count. Chosen by eye: the ground goes
@@ -38,8 +41,8 @@ _TOO_BARE = (
 _COUNTED_THRIFT = 0.4
 # For the fullest drawing, chosen by eye: times the pieces that auto takes, and a poster's brush.
 _SPARE_PIECES, _FINEST_BRUSH = 1.5, 0.7
-# Minutes. Chosen: a sketch has then only its main contours.
-_BAREST_SKETCH = 0.5
+# Seconds. Chosen: a sketch has then only its main contours.
+_BAREST_SKETCH = 30.0
 
 
 class _Try(NamedTuple):
@@ -50,6 +53,7 @@ class _Try(NamedTuple):
 
 def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> Document:
     """`limit` is in seconds."""
+    request = request._replace(source=hold_stream(request.source))
     is_sketch = own.get("pattern") == "sketch"
     best = (_fit_sketch if is_sketch else _search_economy)(make, request, own, limit)
     if best.seconds > limit:
@@ -58,16 +62,14 @@ def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit:
             f"minutes: the least that this job can take is {least:g}. Allow that, or use a smaller "
             "size or a higher --feed."
         )
-    if best.economy > _SPARE_ECONOMY:
-        best = best._replace(
-            document=replace(best.document, notes=(*best.document.notes, _TOO_BARE))
-        )
-    if best.seconds >= 0.85 * limit or not best.document.shape_count:
-        return best.document
-    is_full = best.document.is_full if is_sketch else best.economy == 0
-    why = "more would not make it better" if is_full else "the next fuller one takes too long"
-    note = f"The job takes {best.seconds / 60:.1f} of its {limit / 60:g} minutes, since {why}."
-    return replace(best.document, notes=(*best.document.notes, note))
+    notes = [_TOO_BARE] * (best.economy > _SPARE_ECONOMY)
+    if best.seconds < _NOTED * limit and best.document.shape_count:
+        is_full = best.document.is_full if is_sketch else best.economy == 0
+        why = "more would not make it better" if is_full else "the next fuller one takes too long"
+        notes += [
+            f"The job takes {best.seconds / 60:.1f} of its {limit / 60:g} minutes, since {why}."
+        ]
+    return replace(best.document, notes=(*best.document.notes, *notes))
 
 
 def _time(make: Make, request: Request, own: Mapping[str, Any], economy: float) -> _Try:
@@ -77,25 +79,20 @@ def _time(make: Make, request: Request, own: Mapping[str, Any], economy: float) 
 
 def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """A sketch keeps its own budget, but does not know its travel until it is ordered."""
-    seconds, tries = max(_AIM * limit, 60 * _BAREST_SKETCH), []
+    seconds, tries = max(_AIM * limit, _BAREST_SKETCH), []
     for _ in range(_MOST_TRIES // 2):
-        tries.append(
-            last := _time(make, request._replace(spending=Spending(seconds=seconds)), own, 0)
-        )
-        is_over = last.seconds > _MOST * limit
-        if (
-            seconds <= 60 * _BAREST_SKETCH
-            if is_over
-            else last.document.is_full or last.seconds >= _LEAST * limit
-        ):
+        last = _time(make, request._replace(spending=Spending(seconds=seconds)), own, 0)
+        tries.append(last)
+        can_shrink = last.seconds > _MOST * limit and seconds > _BAREST_SKETCH
+        can_grow = last.seconds < _LEAST * limit and not last.document.is_full
+        if not (can_shrink or can_grow):
             break
-        seconds = max(seconds * _AIM * limit / max(last.seconds, seconds / 2), 60 * _BAREST_SKETCH)
+        seconds = max(seconds * _AIM * limit / max(last.seconds, seconds / 2), _BAREST_SKETCH)
     return _choose_best(tries, limit)
 
 
 def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """By false position on the logarithm of the time, kept away from the ends of its bracket."""
-
     is_counted = request.target == "laser" or request.style == "stipple"
     most_thrift = _COUNTED_THRIFT if is_counted or own.get("pattern") == "spiral" else math.inf
 

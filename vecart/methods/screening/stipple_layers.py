@@ -66,7 +66,7 @@ def make_disc_layer(plate: Pixels, ink: Ink, how: Stippling, seed: int) -> Layer
         if how.emphasis is not None:
             density = density * resize(how.emphasis[None], plate.shape[2], plate.shape[1])
         count, diameter = _size_discs(density, how)
-    count, diameter = round(how.share * count), diameter / how.share**0.25
+    count, diameter = round(how.share * count), diameter / (1 if how.dot else how.share**0.25)
     radius = min(diameter, *plate.shape[1:]) / 2
     centers = _place_inside_frame(density, count, radius, seed, how)
     radii = np.full(len(centers), radius)
