@@ -57,7 +57,8 @@ def plan_plot(document: Document, machine: Machine) -> Document:
         notes += _warn_of_wide_pen(document, layers, machine) + _warn_of_rows(document, machine)
 
     plotted: list[Layer] = []
-    for pen in _order_pens({pen for pen, paths in strokes if len(paths.points)}, palette):
+    used = sorted({pen for pen, paths in strokes if len(paths.points)})
+    for pen in _order_pens(used, palette) if machine.pens else used:
         paths = Paths.concatenate([part for owner, part in strokes if owner == pen])
         paths = paths if all(layer.is_ordered for layer in layers) else order_strokes(paths)
         number = pen + 1 if machine.pens else len(plotted) + 1
@@ -77,10 +78,10 @@ def plan_plot(document: Document, machine: Machine) -> Document:
     )
 
 
-def _order_pens(used: set[int], palette: Palette) -> list[int]:
-    """Inks that blend go lightest first, so that no pale nib picks up a dark one. Opaque pens keep
-    their places, since their order decides the color."""
-    order = np.array(sorted(used), np.int64)
+def _order_pens(used: list[int], palette: Palette) -> list[int]:
+    """Named pens that blend go lightest first, so that no pale nib picks up a dark ink. Opaque ones
+    keep their places, since their order decides the color."""
+    order = np.array(used, np.int64)
     blending = np.flatnonzero(palette.overprints[order])
     order[blending] = order[blending][
         np.argsort(-palette.pens[order[blending]] @ LUMA, kind="stable")
