@@ -29,7 +29,7 @@ _ROUNDING = 1.3
 
 def find_normals(gray: Pixels, calm: complex) -> Field:
     """Unit normals to the lines. `calm` is the normal where the picture suggests none."""
-    raised = calm + _RELIEF * _measure_slopes(as_seen(gray, _RELIEF_BLUR))
+    raised = calm + _RELIEF * measure_slopes(as_seen(gray, _RELIEF_BLUR), SPACING)
     squares = _CALM_WEIGHT * _unit(raised) ** 2
     del raised
     say = _weigh_edges(gray)
@@ -41,7 +41,7 @@ def find_normals(gray: Pixels, calm: complex) -> Field:
 
 def _weigh_edges(gray: Pixels) -> Field:
     """The squared normal of the edge at each pixel, times its weight."""
-    slopes = _measure_slopes(as_seen(gray, _SLOPE_BLUR))
+    slopes = measure_slopes(as_seen(gray, _SLOPE_BLUR), SPACING)
     tensor, energy = _blur(slopes**2, _TENSOR_BLUR), as_seen(np.abs(slopes) ** 2, _TENSOR_BLUR)
     del slopes
     # Strength saturates, so that a bright outline does not drown the eyes beside it. Texture with
@@ -50,11 +50,11 @@ def _weigh_edges(gray: Pixels) -> Field:
     return tensor * np.abs(tensor) / (energy**2 + 1e-12) * strength * _fade_rim(gray.shape)
 
 
-def _measure_slopes(plane: Pixels) -> Field:
-    """The change across one spacing, as x + iy."""
+def measure_slopes(plane: Pixels, length: float) -> Field:
+    """The change across this many pixels, as x + iy."""
     padded = np.pad(plane, 1, "edge")
     across, down = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
-    return (SPACING / 2 * (across + 1j * down)).astype(np.complex64, copy=False)
+    return (length / 2 * (across + 1j * down)).astype(np.complex64, copy=False)
 
 
 def _blur(field: Field, spacings: float) -> Field:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Pixels
-from vecart.methods.lines.direction_field import Field
+from vecart.methods.lines.direction_field import Field, measure_slopes
 from vecart.methods.sketching.strokes import PEN
 from vecart.raster.filters import gaussian_blur
 from vecart.raster.resampling import blur_by_share
@@ -43,7 +43,7 @@ def read_guides(tones: Pixels, subject: Pixels | None, scale: float) -> Guides:
     contours *= np.minimum(valleys / (blur_pens(valleys, scale * _CONTOUR) + 1e-6), 1) ** (
         2 * scale - 2
     )
-    slopes = np.float32(scale) * _measure_slopes(sharp)
+    slopes = np.float32(scale) * measure_slopes(sharp, PEN)
     squares, energy = -(slopes**2), np.abs(slopes) ** 2
     near = _blur_field(squares, scale * _NEAR)
     # Texture with no one direction has no contours.
@@ -51,7 +51,7 @@ def read_guides(tones: Pixels, subject: Pixels | None, scale: float) -> Guides:
     wide = _blur_field(squares, _WIDE)
     grain = wide * (np.abs(wide) / (blur_pens(energy, _WIDE) + 1e-9)) ** 2 / _PLAIN_GRAIN**2
     if subject is not None:
-        rim = _measure_slopes(blur_pens(subject, 1.3 * _CONTOUR))
+        rim = measure_slopes(blur_pens(subject, 1.3 * _CONTOUR), PEN)
         contours = np.maximum(contours, _OUTLINE * np.abs(rim) * 2.5066 * 1.3 * _CONTOUR)
         near -= 0.1 * _blur_field(rim**2, _NEAR)
     return Guides(contours.astype(np.float32), halve_angles(near), grain)
@@ -73,10 +73,3 @@ def blur_pens(plane: Pixels, pens: float) -> Pixels:
 def _blur_field(field: Field, pens: float) -> Field:
     real, imaginary = (blur_pens(np.ascontiguousarray(x), pens) for x in (field.real, field.imag))
     return real + np.complex64(1j) * imaginary
-
-
-def _measure_slopes(plane: Pixels) -> Field:
-    """The change across one pen, as x + iy."""
-    padded = np.pad(plane, 1, "edge")
-    across, down = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
-    return (across + np.complex64(1j) * down) * np.float32(PEN / 2)
