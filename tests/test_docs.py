@@ -62,7 +62,7 @@ def clone(cat, monkeypatch, small_samples):
     ],
 )
 def test_a_documented_command_makes_a_file(command, clone, monkeypatch, request):
-    if re.search(r"vecart subject|--(crop|mask) (subject|face)", command):
+    if re.search(r"vecart subject|--(crop|mask) (subject|face)|--buildable|--sheets", command):
         request.getfixturevalue("model")
     # These show that a command works, and not how well, so a draft's rounds and samples do.
     monkeypatch.setattr(Effort, "share_of", lambda _, count: max(1, count // Effort.DRAFT.value))

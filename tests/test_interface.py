@@ -32,15 +32,15 @@ OPTIONS = {
         cells method detail alpha inks paper black ink-limit profile dot-gain min-dot linear {TONE}
         plate-limit lpi grid angle dot-shape min-gap focus
     """,
-    "mosaic": f"cells method detail alpha paper {TONE} grout colors focus",
-    "glass": f"cells method detail lead min-piece colors {TONE} focus paper",
+    "mosaic": f"cells method detail alpha paper {TONE} grout colors focus palette",
+    "glass": f"cells method detail lead min-piece colors {TONE} focus paper palette buildable",
     "trace": """
         kind colors palette tolerance flatten layout background strokes gradients recolor min-piece
-        paper
+        paper sheets
     """,
     "poster": f"""
         levels color colors filter brush speck auto-exposure layout background {TONE} inks paper
-        min-piece
+        min-piece sheets
     """,
     "dither": f"method score {TONE} inks paper linear",
     "stipple": f"points dot tour inks paper {TONE} focus linear",

@@ -60,8 +60,8 @@ def make_document(
     idle = warn_of_idle_options(style, declared, values)
     recorded, values = values, values | follow_pens(style, values)
     own = {name: values.get(name) for name, option in declared.items() if not option.group}
-    # The job reads it, since it alone knows where the picture lies.
-    own.pop("focus", None)
+    # The job reads these, since it alone knows where the picture lies, and on what machine.
+    own = {name: value for name, value in own.items() if name not in ("focus", "sheets")}
     draw = import_module(f"vecart.styles.{style}").draw
     with reporting_to(progress):
         request = Request(style, picture, values, effort, format, Machine.of(values))
@@ -137,6 +137,7 @@ def mosaic(
     alpha: catalog.Alpha = 0.01,
     grout: catalog.Grout = "0mm",
     colors: catalog.TileColors = None,
+    palette: catalog.Palette = None,
     paper: catalog.Paper = None,
     gamma: catalog.Gamma = 1.0,
     contrast: catalog.Contrast = 1.0,
@@ -157,6 +158,8 @@ def glass(
     lead: catalog.Lead = "1mm",
     min_piece: catalog.MinPiece = "2mm",
     colors: catalog.Sheets = None,
+    palette: catalog.Palette = None,
+    buildable: catalog.Buildable = False,
     paper: catalog.Paper = None,
     gamma: catalog.Gamma = 1.0,
     contrast: catalog.Contrast = 1.0,
@@ -182,6 +185,7 @@ def trace(
     recolor: catalog.Recolor = None,
     paper: catalog.Paper = None,
     min_piece: catalog.LeastPiece = None,
+    sheets: catalog.SheetSet = None,
     **common: Unpack[catalog.Common],
 ) -> "Drawing":
     """Recover a logo, a drawing on paper, pixel art or a photograph as clean vector shapes.
@@ -206,6 +210,7 @@ def poster(
     layout: catalog.Layout = "stacked",
     background: catalog.Background = "keep",
     min_piece: catalog.LeastPiece = None,
+    sheets: catalog.SheetSet = None,
     gamma: catalog.Gamma = 1.0,
     contrast: catalog.Contrast = 1.0,
     invert: catalog.Invert = False,

@@ -11,17 +11,25 @@ import numpy as np
 
 from vecart.base.arrays import Geometries
 from vecart.base.colors import hex_color
-from vecart.base.files import write_set, write_to_stream
+from vecart.base.files import make_folder, write_set, write_to_stream
 from vecart.errors import OptionError, VecartWarning
 from vecart.model import layer as model
 from vecart.model.document import Document
-from vecart.options.formats import format_of, name_format
+from vecart.options.formats import (
+    check_format_name,
+    format_of,
+    is_folder,
+    name_finished_picture,
+    name_format,
+)
 from vecart.options.value_types import Value
 from vecart.output.export import (
+    Target,
     encode_document,
     encode_files,
     format_cautions,
     warn_of_other_plates,
+    warn_of_stream,
 )
 from vecart.output.writers.svg import write_svg
 
@@ -138,30 +146,54 @@ class Drawing:
         """The whole file, in the format with this suffix."""
         return encode_document(self._document, format)
 
-    def save(self, path: str | os.PathLike[str] | IO[bytes], format: str | None = None) -> None:
-        """Write the format that the suffix names, and any plates beside it.
+    def save(
+        self,
+        path: str | os.PathLike[str] | IO[bytes],
+        format: str | None = None,
+        *,
+        parts: str | os.PathLike[str] | None = None,
+    ) -> None:
+        """Write the format that the suffix names, and any plates, sheets or pattern beside it.
 
-        The files appear together and whole, or not at all. An open binary file is written to, and
-        left open: in `format`, else in that of its name, else as SVG.
+        The files appear together and whole, or not at all. Sheets may be given a folder, and a
+        `format`. `parts` is a CSV file for the list of pieces. An open binary file is written to,
+        and left open: in `format`, else in that of its name, else as SVG.
         """
-        document, format = self._document, format and name_format(format)
+        document, asked, format = self._document, format, format and name_format(format)
         if isinstance(path, str | os.PathLike):
-            if format and format != format_of(path):
+            target = Target(os.fspath(path), parts=None if parts is None else os.fspath(parts))
+            if document.sheets:
+                target = _place_sheets(target.path, asked, document.title)._replace(
+                    parts=target.parts
+                )
+            named = name_format(target.suffix) or format_of(target.path)
+            if format and format != named:
                 raise OptionError(f"format: {format} does not match the name. Leave it out.")
-            files = encode_files(document, path)
+            files = encode_files(document, target)
             write_set(files)
-            cautions = format_cautions(document, format_of(path))
-            cautions += warn_of_other_plates(document, files)
+            cautions = format_cautions(document, named)
+            cautions += warn_of_other_plates(document, target, files)
+        elif parts is not None:
+            raise OptionError("parts: the list goes with a key, so save the drawing to a path.")
         else:
             name = getattr(path, "name", None)
             has_suffix = isinstance(name, str) and os.path.splitext(name)[1]
             format = format or (format_of(str(name)) if has_suffix else "svg")
             write_to_stream(path, encode_document(document, format))
-            cautions = format_cautions(document, format)
-            if document.export.plates or document.key:
-                cautions.append("An open file has no room for plates or a key. Save to a path.")
+            cautions = format_cautions(document, format) + warn_of_stream(document)
         for caution in cautions:
             warnings.warn(caution, VecartWarning, stacklevel=2)
 
     def _repr_svg_(self) -> str:
         return write_svg(self._document).decode().partition("\n")[2]
+
+
+def _place_sheets(path: str, format: str | None, title: str) -> Target:
+    """A name with no suffix is a folder's."""
+    suffix = os.path.splitext(path)[1]
+    if suffix and not is_folder(path):
+        return Target(name_finished_picture(path), suffix)
+    suffix = f".{(format or 'svg').lower().removeprefix('.')}"
+    check_format_name(name_format(suffix))
+    make_folder(path)
+    return Target(os.path.join(path, f"{title or 'sheets'}.png"), suffix)

@@ -139,3 +139,11 @@ def test_a_picture_with_no_plain_ground_says_that_it_was_not_cropped():
     with pytest.warns(vecart.VecartWarning, match="crop found no art"):
         drawing = vecart.mosaic(photo(width=64), crop="art", cells=20)
     assert drawing.width == drawing.height
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("side", [48, 72])
+def test_art_that_runs_along_the_frame_is_not_taken_for_a_noisy_ground(side):
+    picture = photo("lighthouse", "RGB", side)[side // 6 :, : -side // 8]
+    drawing = vecart.trace(picture, background="clear-outside")
+    assert shapely.union_all(art(drawing)).area > 0.4 * drawing.width * drawing.height

@@ -10,6 +10,7 @@ import scipy
 import shapely
 
 import vecart
+from tests import crafts
 from tests.output.laser.promises import find_broken_promises
 from tests.sweep import readers
 from tests.sweep.pictures import expected_picture, write_inputs
@@ -17,6 +18,7 @@ from tests.sweep.refusals import conflicts_of, cure
 from tests.sweep.tones import assert_alike, assert_rightly_empty, assert_tone
 from vecart.api import STYLES
 from vecart.output.export import encode_document
+from vecart.output.parts.pattern import draw_pattern
 
 RENDERERS = {"pdf": readers.render_pdf, "eps": readers.render_eps, "png": readers.render_png}
 PATH_READERS = {"dxf": readers.read_dxf, "gcode": readers.read_gcode, "hpgl": readers.read_hpgl}
@@ -40,7 +42,11 @@ def check_job(job, folder, cures_left=3):
         _check_refusal(job, str(error), folder, cures_left)
         return "refused"
     notes = " ".join(str(warning.message) for warning in caught)
-    return _check_files(job, drawing, path, notes)
+    return (
+        _check_craft(job, drawing, folder)
+        if job.is_craft
+        else _check_files(job, drawing, path, notes)
+    )
 
 
 def _check_refusal(job, message, folder, cures_left):
@@ -50,6 +56,25 @@ def _check_refusal(job, message, folder, cures_left):
         assert cured, f"refused for no known reason: {message}"
         assert cures_left, f"the advice does not help: {message}"
         check_job(cured, folder, cures_left - 1)
+
+
+def _check_craft(job, drawing, folder):
+    for path in folder.glob("out*"):
+        _check_plate_or_key(path)
+    document, used = drawing._document, drawing.settings
+    if job.style == "glass":
+        pattern = encode_document(draw_pattern(document, document.pieces), "svg")
+        pieces = crafts.assert_buildable(pattern, used["min_piece"], drawing.report["gap_mm"])
+        assert len(pieces) == used["cells"] or "has room for" in " ".join(drawing.notes)
+        return "drawn"
+    sheets = [replace(x, export=x.export._replace(tile=None)) for x in document.sheets.values()]
+    assert len(list(folder.glob(f"out-*.{job.format}"))) == len(sheets)
+    svgs = [encode_document(sheet, "svg") for sheet in sheets]
+    if used["sheets"] == "stencils":
+        crafts.assert_stencils(svgs, used["min_web"], used["min_hole"], used["kerf"])
+    else:
+        crafts.assert_layers(svgs, used["min_web"], used["kerf"])
+    return "drawn"
 
 
 def _check_files(job, drawing, path, notes):

@@ -67,6 +67,12 @@ class Job(NamedTuple):
     def target(self):
         return self.options["for_"]
 
+    @property
+    def is_craft(self):
+        return self.options.get("buildable") or (
+            self.target == "laser" and "sheets" in self.options
+        )
+
     def with_options(self, **options):
         return self._replace(options=self.options | options)
 
@@ -97,6 +103,10 @@ def draw_job(seed):
             larger = job.with_options(**{name: _draw_value(option, random)})
             if conflicts_of(larger) == conflicts_of(job) or random.random() < STUBBORN:
                 job = larger
+    if job.is_craft:
+        # Glass is cut in larger pieces, and the tests must pass without the model.
+        sizes = {name: 2 * x for name, x in job.options.items() if name in ("width", "height")}
+        job = job.with_options(model="none", **sizes if job.style == "glass" else {})
     return job
 
 

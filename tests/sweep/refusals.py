@@ -29,6 +29,8 @@ CURES = {
     r"least that this job can take is (\d+\.?\d*\d|\d)": lambda job, least: {
         "minutes": float(least)
     },
+    r"too narrow for one piece": lambda job: {"width": 2 * job.options["width"], "height": None},
+    r"nothing to cut": lambda job: {"sheets": None},
     r"^underbase needs": lambda job: {"underbase": None},
 }
 
@@ -58,7 +60,9 @@ def conflicts_of(job):
         "a color for each shape": given("plates")
         and target == "print"
         and style in ("mosaic", "glass")
-        and not given("colors"),
+        and not (given("colors") or given("palette") or given("buildable")),
+        "ends at its frame": given("buildable") and given("bleed"),
+        "to register by": target == "laser" and given("sheets") and given("contour"),
         "Leave out --for": given("machine") and target not in targets,
         "it does not read": given("machine") and job.format in {"gcode", "hpgl"} - {program},
         "cannot keep to a grid": given("grid") and given("method") in ("weighted", "regions"),

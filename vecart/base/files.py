@@ -35,6 +35,13 @@ def check_target(path: AnyPath, *inputs: AnyPath | None) -> None:
         raise _failure(path, error) from error
 
 
+def make_folder(folder: str) -> None:
+    try:
+        os.makedirs(folder or os.curdir, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+
+
 def write_whole(path: AnyPath, content: bytes) -> None:
     write_set({os.fspath(path): content})
 

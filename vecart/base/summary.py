@@ -17,6 +17,14 @@ def report_facts(report: Mapping[str, Any]) -> list[str]:
     facts = [f"Traced as {report['kind']}"] if "kind" in report else []
     if faces := len(report.get("faces", ())):
         facts.append(f"Found {faces} face{'s' * (faces > 1)}")
+    if "gap_mm" in report:
+        facts.append("{pieces:,} pieces, cut {gap_mm:g} mm apart".format(**report))
+    if "sheets" in report:
+        sheets = f"{report['sheets']} sheet{'s' * (report['sheets'] > 1)}"
+        loose = f", {report['loose']:,} loose pieces" if report.get("loose") else ""
+        facts.append(
+            f"{sheets}{loose}; cutting changes {report['changed_percent']:.1f}% of the art"
+        )
     if "drawn_mm" in report:
         hours, minutes = divmod(max(1, round(report["estimated_seconds"] / 60)), 60)
         facts.append(

@@ -16,3 +16,8 @@ def printable(text: str) -> str:
 def normalize_text(text: str) -> str:
     """Without case, outer space, full-width forms or no-break spaces."""
     return unicodedata.normalize("NFKC", text).strip().lower()
+
+
+def is_latin(text: str) -> bool:
+    """Whether PDF's standard fonts have all of its letters."""
+    return text.encode("cp1252", "ignore").decode("cp1252") == text

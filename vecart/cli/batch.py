@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path
 
+from vecart.base.files import make_folder
 from vecart.base.png_mark import is_marked_png
 from vecart.errors import OutputError, PictureError
 
@@ -16,10 +17,6 @@ _PICTURE_NAME = re.compile(r".*\.(a?png|jpe?g|jfif|webp|tiff?|gif|bmp|avif|hei[c
 _PICTURE_START = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8|RIFF....WEBP|II\*\0|MM\0\*|BM....\0{4}|....ftyp(avi|hei|mif)", re.S
 )
-
-
-def is_folder(output: str) -> bool:
-    return output != "-" and (output.endswith(("/", os.sep)) or os.path.isdir(output))
 
 
 def expand_pictures(arguments: Iterable[str]) -> list[str]:
@@ -63,10 +60,7 @@ def drop_own_outputs(pictures: list[str], folder: str) -> list[str]:
 
 def targets_in(folder: str, pictures: list[str], ending: str) -> list[str]:
     """The stem; where that is shared, with the suffix, then the folder, then a number too."""
-    try:
-        os.makedirs(folder or os.curdir, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    make_folder(folder)
     paths = [Path(os.path.abspath(picture)) for picture in pictures]
     names = [path.stem for path in paths]
     fuller = [f"{p.stem}-{p.suffix[1:]}".rstrip("-") for p in paths]

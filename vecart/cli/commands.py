@@ -26,6 +26,7 @@ EXAMPLES = {
         "face.jpg -o face.svg",
         "face.jpg -o head.svg --auto --crop face,4:5 --mask subject",
         "face.jpg -o print.pdf --levels 3 --colors 6 --page a3",
+        "face.jpg -o stencils/ --levels 4 --for laser --sheets stencils --width 30cm",
     ],
     "dither": [
         "cat.jpg -o cat.png --width 100mm --dpi 254",
@@ -41,14 +42,26 @@ EXAMPLES = {
         "face.jpg -o spiral.gcode --pattern spiral --for plotter --pen 0.3mm --mask circle",
         "face.jpg -o panel.dxf --pattern straight --angle 90 --for laser --width 40cm",
     ],
-    "glass": ["cat.jpg -o cat.svg", "cat.jpg -o window.pdf --width 60cm --lead 5mm --colors 8"],
+    "glass": [
+        "cat.jpg -o cat.svg",
+        "cat.jpg -o window.pdf --width 60cm --lead 5mm --colors 8",
+        "face.jpg -o window.pdf --buildable --width 30cm --tile a4 --parts parts.csv",
+    ],
     "trace": [
         "logo.png -o logo.svg",
         "logo.jpg -o vinyl.svg --colors 3 --layout cutout --background clear",
     ],
 }
 _PLAIN_EXAMPLES = ["cat.jpg -o cat.svg"]
+_PARTS_FLAG = click.Option(
+    ["--parts"],
+    metavar="FILE.csv",
+    shell_complete=complete_file,
+    help="Also write a list of the pieces, and a key to their numbers.",
+)
 _OWN_FLAGS = {
+    "glass": [_PARTS_FLAG],
+    "mosaic": [_PARTS_FLAG],
     "trace": [
         click.Option(
             ["--residual"],
@@ -56,11 +69,13 @@ _OWN_FLAGS = {
             shell_complete=complete_file,
             help="Also write what the flat regions leave out, around mid-gray.",
         )
-    ]
+    ],
 }
 
 # What most jobs need, and help shows first: of a style's own options, and of the common ones.
-_EVERYDAY_OWN = "cells points lines pattern tour levels colors grout lead inks paper background"
+_EVERYDAY_OWN = (
+    "cells points lines pattern tour levels colors grout lead buildable inks paper background"
+)
 _EVERYDAY_COMMON = ("width", "height", "page", "for_", "machine")
 
 _PICTURE_HELP = "PICTURE is a file, a folder, a wildcard, or '-' for standard input."
@@ -112,7 +127,7 @@ def command_for(style: str) -> click.Command:
     own = [name for name, option in options.items() if not option.group]
     everyday = [name for name in own if name in _EVERYDAY_OWN.split()] or own[:1]
     sections = {"Everyday options": ["output", "auto", *everyday, *_EVERYDAY_COMMON]}
-    sections |= {f"More for {style}": [*own, "residual"]}
+    sections |= {f"More for {style}": [*own, "residual", "parts"]}
     for name, option in options.items():
         if option.group:
             sections.setdefault(option.group, []).append(name)

@@ -15,11 +15,14 @@ from vecart.base.progress import COMPILING, DOWNLOADING
 from vecart.cli import batch, display
 from vecart.cli.task import STREAM, Outcome, Task
 from vecart.errors import OptionError, VecartError
+from vecart.options.crafts import find_sheets
 from vecart.options.formats import (
     Export,
     check_format,
     check_page_size,
     format_of,
+    is_folder,
+    name_finished_picture,
     name_format,
     png_size,
 )
@@ -41,7 +44,7 @@ _MODEL_IS_BETTER = (
 def run_style(
     style: str, pictures: tuple[str, ...], output: str | None, format: str | None, jobs: int | None,
     skip_existing: bool, settings: str | None, save_settings: str | None, as_json: bool,
-    quiet: bool, residual: str | None = None, **given: object,
+    quiet: bool, residual: str | None = None, parts: str | None = None, **given: object,
 ) -> int:  # fmt: skip
     """The exit status. With one picture, a failure is raised instead."""
     declared = options_of(STYLES[style])
@@ -56,22 +59,37 @@ def run_style(
         check_target(save_settings, *found, *list_input_files(declared, options))
     inputs = list_input_files(declared, options, settings)
 
-    if output is None or batch.is_folder(output):
+    has_sheets = bool(find_sheets(options))
+    if has_sheets and output and output != STREAM and not os.path.splitext(output)[1]:
+        output = os.path.join(output, "")
+    if output is None or is_folder(output):
         fresh = batch.drop_own_outputs(found, output or os.curdir)
         if left_out := len(found) - len(fresh):
             reporter.say(f"Left out {left_out} that vecart made from the other pictures")
         found = fresh
 
-    if batch.is_folder(output) if output is not None else len(found) > 1:
+    if is_folder(output) if output is not None else len(found) > 1:
         if residual or STREAM in found:
             raise OptionError("--residual and '-' take one picture. Give -o a file's name.")
+        if parts and len(found) > 1:
+            raise OptionError("--parts lists the pieces of one picture. Run each on its own.")
         suffix, format = format or "svg", name_format(format or "svg")
         export = Export.of(options)
         check_format(format, export, for_machine=options["for_"] != "print")
         check_page_size(format, export._replace(dpi=None), 1, 1)
-        ending = f".{suffix}" if output else f"-{style}.{suffix}"
+        ending = f"{'' if output else f'-{style}'}.{'png' if has_sheets else suffix}"
         tasks = [
-            Task(style, *ends, format, options, inputs, may_replace=bool(output))
+            Task(
+                style,
+                *ends,
+                format,
+                options,
+                inputs,
+                None,
+                bool(output),
+                f".{suffix}" * has_sheets,
+                parts,
+            )
             for ends in zip(found, batch.targets_in(output or "", found, ending), strict=True)
         ]
         jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS_UNASKED)
@@ -85,7 +103,12 @@ def run_style(
         if format and name_format(format) != named:
             raise OptionError(f"--format {format} does not match the output's name. Leave it out.")
         format = named
-        task = Task(style, found[0], target, format, options, inputs, residual, output is not None)
+        suffix = (os.path.splitext(target)[1] or f".{format}") * has_sheets
+        target = name_finished_picture(target) if has_sheets and target != STREAM else target
+        may_replace = output is not None
+        task = Task(
+            style, found[0], target, format, options, inputs, residual, may_replace, suffix, parts
+        )
         status = _run_one(task, skip_existing, reporter)
     if options.get("model") == NO_MODEL and given["model"] is None and settings is None:
         reporter.say(_MODEL_IS_BETTER)

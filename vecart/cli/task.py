@@ -12,7 +12,7 @@ from vecart.api import make_document
 from vecart.base.files import check_target, write_set
 from vecart.base.progress import Progress
 from vecart.errors import OptionError, OutputError
-from vecart.options.formats import format_of
+from vecart.options.formats import check_parts, format_of
 
 if TYPE_CHECKING:
     from vecart.picture.reading import Source
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
 
 class Task(NamedTuple):
     """Unless `may_replace`, `output` gets a number if it is taken. `inputs` are the other files
-    that the run reads."""
+    that the run reads. Any sheets take the `suffix`."""
 
     style: str
     picture: str
@@ -50,6 +50,8 @@ class Task(NamedTuple):
     inputs: list[str]
     residual: str | None = None
     may_replace: bool = True
+    suffix: str = ""
+    parts: str | None = None
 
     def check(self) -> None:
         """Refuse what can be refused before any work."""
@@ -57,6 +59,11 @@ class Task(NamedTuple):
             check_target(self._name_output(lambda name: [name]), self.picture, *self.inputs)
         elif self.options["plates"]:
             raise OptionError("plates: these are several files, so give -o a file's name.")
+        elif self.suffix or self.parts:
+            raise OptionError("--sheets and --parts write several files, so give -o a name.")
+        if self.parts is not None:
+            check_parts(self.parts, has_pieces=True)
+            check_target(self.parts, self.picture, *self.inputs)
         if self.residual is not None:
             is_output = os.path.realpath(self.residual) == os.path.realpath(self.output)
             if format_of(self.residual) != "png" or is_output:
@@ -67,11 +74,13 @@ class Task(NamedTuple):
         """Nothing is written here, so the thread that runs it can be abandoned."""
         # The output packages load numpy, which help does without.
         from vecart.output.export import (
+            Target,
             documents_by_file,
             encode_document,
             encode_files,
             format_cautions,
             warn_of_other_plates,
+            warn_of_stream,
         )
 
         began = time.perf_counter()
@@ -83,13 +92,16 @@ class Task(NamedTuple):
         )
         document = replace(document, inputs=(*document.inputs, *self.inputs))
         progress("writing", 0.0)
-        output = self._name_output(lambda name: documents_by_file(document, name))
+        target = Target(self.output, self.suffix, self.parts)
+        output = self._name_output(lambda x: documents_by_file(document, target._replace(path=x)))
+        target, cautions = target._replace(path=output), format_cautions(document, self.format)
         if output == STREAM:
             files = {STREAM: encode_document(document, self.format)}
+            cautions += warn_of_stream(document)
         else:
-            files = encode_files(document, output)
+            files = encode_files(document, target)
+            cautions += warn_of_other_plates(document, target, files)
         plates = list(files)[1:]
-        cautions = format_cautions(document, self.format) + warn_of_other_plates(document, files)
         if self.residual:
             from vecart.output.residual import render_residual
 
@@ -110,7 +122,8 @@ class Task(NamedTuple):
             "warnings": [*document.notes, *cautions],
             "settings": document.settings,
         }
-        return Outcome(files, report, () if self.may_replace else (output, *plates))
+        new_files = tuple(path for path in (output, *plates) if path != self.parts)
+        return Outcome(files, report, () if self.may_replace else new_files)
 
     def _name_output(self, files_of: Callable[[str], Iterable[str]]) -> str:
         """`files_of` gives all that would be written under a name: the file, and any plates."""

@@ -5,9 +5,11 @@ its tolerance allows. Its two handle lengths are fitted by least squares (P. Sch
 """
 
 import numpy as np
+import shapely
 
-from vecart.base.arrays import Bytes, Floats, Ints, Points, owners_of
+from vecart.base.arrays import Bytes, Floats, Geometries, Ints, Points, owners_of
 from vecart.base.kernels import helper, kernel
+from vecart.geometry.faces import paths_of_lines
 from vecart.geometry.paths import CONTROL, NODE, Paths
 from vecart.geometry.vectors import as_pairs, unit_vectors
 
@@ -17,6 +19,22 @@ _CORNER = 0.7
 _LONG_STEP = 4
 # Shares of a piece's length. Chosen: longer handles make loops, and shorter ones kinks.
 _SHORTEST_HANDLE, _LONGEST_HANDLE = 0.15, 0.55
+# Millimeters. Chosen: less than a knife or a glass cutter can follow.
+_USUAL_TOLERANCE = 0.01
+# Millimeters. Chosen: a fit is checked only at points, and could bulge from a long straight side.
+_LONGEST_STEP = 1.5
+
+
+def smooth_lines(lines: Geometries) -> Paths:
+    return _fit_evenly(paths_of_lines(shapely.segmentize(lines, _LONGEST_STEP)), _USUAL_TOLERANCE)
+
+
+def outline_smoothly(polygons: Geometries, tolerance: float = _USUAL_TOLERANCE) -> Paths:
+    return _fit_evenly(Paths.of_polygons(shapely.segmentize(polygons, _LONGEST_STEP)), tolerance)
+
+
+def _fit_evenly(lines: Paths, tolerance: float) -> Paths:
+    return fit_smooth_curves(lines, np.full(len(lines.points), tolerance))
 
 
 def fit_smooth_curves(lines: Paths, tolerances: Floats) -> Paths:

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 import shapely
 
 from vecart.base.arrays import Bools
+from vecart.geometry.paths import Paths
 from vecart.model.layer import Layer
 from vecart.options.bed import Placement, place_on_bed
 from vecart.options.formats import Export
@@ -56,6 +57,19 @@ class Bitmap(NamedTuple):
     dpi: float
 
 
+class Pieces(NamedTuple):
+    """Loose pieces, which are the shapes of `layers`, as they lay on `page` before any marks.
+
+    Those of a window are cut smaller, to leave a `gap` along its `borders`, and may bear `paint`.
+    """
+
+    layers: tuple[Layer, ...]
+    page: Page
+    gap: float = 0.0
+    borders: Paths = Paths.concatenate([])
+    paint: tuple[Layer, ...] = ()
+
+
 class Toolpaths(NamedTuple):
     """Says that a document's layers are strokes, in order, that have passed this machine's checks.
 
@@ -72,8 +86,10 @@ class Document:
 
     `paper` is the color that the inks were chosen for, and `profile` the press's ICC profile.
     `inputs` are the files that the job read, which no output may replace. `tiles` are the pages to
-    print in this one's place, and `key` shows how cut pieces go together. `settings` is a record
-    for the user, which no stage of the drawing reads. `mask` is the shape to which the art was cut.
+    print in this one's place, and `key` shows how cut pieces go together. With `sheets`, which are
+    by a word for each file's name, this one is the picture of the finished work. `settings` is a
+    record for the user, which no stage of the drawing reads. `mask` is the shape to which the art
+    was cut, and `eyes` is where no bridge may lie.
     A sketch that `is_full` would be no better for more strokes.
     """
 
@@ -90,7 +106,10 @@ class Document:
     captions: tuple[Caption, ...] = ()
     tiles: tuple["Document", ...] = ()
     key: "Document | None" = None
+    pieces: Pieces | None = None
+    sheets: Mapping[str, "Document"] = field(default_factory=dict)
     mask: shapely.Geometry | None = None
+    eyes: shapely.Geometry = field(default_factory=shapely.Polygon)
     export: Export = field(default_factory=Export)
     title: str = ""
     inputs: tuple[str, ...] = ()
@@ -133,6 +152,15 @@ class Document:
     @property
     def is_for_laser(self) -> bool:
         return self.toolpaths is not None and self.machine.target == "laser"
+
+    @property
+    def is_window(self) -> bool:
+        """Whether it is to be built in glass, and so has a pattern."""
+        return bool(self.pieces and self.pieces.gap)
+
+    def list_pieces(self) -> Pieces:
+        """Its filled shapes, as loose pieces."""
+        return Pieces(tuple(x for x in self.art_layers if x.stroke_width is None), self.page)
 
     def as_made(self) -> Self:
         """What a person will hold: a machine's mockup, or else the document itself."""

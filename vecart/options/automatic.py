@@ -35,6 +35,11 @@ _PENS_PER_CELL, _USUAL_FILL = 4, 0.75
 _HOLE_PER_WEB = 1.3
 # A share of a tile's width, and millimeters.
 _GROUT_SHARE, _WIDEST_GROUT = 0.1, 100
+# A window that is built: its pieces at a long side of so many millimeters, and at the most; and its
+# colors of glass.
+_PIECES, _PANEL_SIDE, _MOST_PIECES, _GLASSES = 120, 300, 300, 20
+# Millimeters: a seam of foil, a came of lead, the longest side in foil, and the narrowest glass.
+_FOIL, _CAME, _LARGEST_FOILED, _LEAST_GLASS = 2.0, 5.0, 600, 5.0
 
 
 def choose_options(style: str, values: Mapping[str, Any]) -> dict[str, Value]:
@@ -62,6 +67,12 @@ def choose_options(style: str, values: Mapping[str, Any]) -> dict[str, Value]:
             return {"cells": round(600 * scale), "detail": 0.3}
         grout = min(_GROUT_SHARE * side / values["cells"] ** 0.5, _WIDEST_GROUT)
         return {"cells": round(4000 * scale), "detail": 0.3, "grout": round(grout, 2)}
+    if style == "glass" and values["buildable"]:
+        built: dict[str, Value] = {
+            "cells": round(min(_PIECES * (side / _PANEL_SIDE) ** 1.5, _MOST_PIECES)) or 1
+        }
+        built |= {"lead": _CAME if side > _LARGEST_FOILED else _FOIL, "min_piece": _LEAST_GLASS}
+        return built | ({} if "palette" in values else {"colors": _GLASSES})
     if style == "glass":
         window: dict[str, Value] = {"method": "regions", "cells": round(450 * scale), "detail": 0.6}
         widths = {"lead": round(0.6 * scale**0.5, 2), "min_piece": round(scale**0.5, 2)}

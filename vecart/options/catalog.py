@@ -20,6 +20,7 @@ from vecart.options.value_types import (
     Color,
     ColorChanges,
     Colors,
+    ColorsOrFile,
     Commands,
     Crop,
     File,
@@ -67,7 +68,9 @@ _DotMethod = Literal[_StraightMethod, "weighted", "regions"]
 STRAIGHT_METHODS = get_args(_StraightMethod)
 
 Cells = Annotated[int, Whole("Number of cells.", 1, MOST_CELLS)]
-Panes = Annotated[int, Whole("Number of cells, before slivers are merged.", 1, 20_000)]
+Panes = Annotated[
+    int, Whole("Number of pieces. Unless buildable, slivers are then merged.", 1, 20_000)
+]
 DotCount = Annotated[
     int | None,
     Whole(
@@ -115,6 +118,7 @@ SpiralCenter = Annotated[
 ]
 DotMethod = Annotated[_DotMethod, Choice("How cells are placed.")]
 TileMethod = Annotated[Literal[_DotMethod, "weighted-classic"], Choice("How cells are placed.")]
+Buildable = Annotated[bool, Switch("Make a window that can be cut and built, and its pattern.")]
 Lead = Annotated[str | float, Length("Width of the lead lines.", 0, 100)]
 MinPiece = Annotated[str | float, Length("Least width of glass in a piece.", 0.01, 1000)]
 Sheets = Annotated[int | None, Whole("Number of sheets of glass. Unset: any.", 1, MOST_COLORS)]
@@ -174,8 +178,17 @@ ColorCount = Annotated[
     Whole("Number of colors, the background included. Unset: found.", 1, MOST_TRACED_COLORS),
 ]
 Palette = Annotated[
-    str | Sequence[str] | None,
-    Colors("Use only these colors: red,gold,#123456.", MOST_TRACED_COLORS),
+    str | os.PathLike[str] | Sequence[str] | None,
+    ColorsOrFile(
+        "Use only these colors: red,gold,#123456, or a .gpl or .csv file of named ones.",
+        MOST_TRACED_COLORS,
+    ),
+]
+SheetSet = Annotated[
+    Literal["stencils", "layers"] | None,
+    Choice(
+        "For a laser: a sheet for each color, to spray through or to stack.", ("stencils", "layers")
+    ),
 ]
 Flatten = Annotated[
     Literal["tv", "descent", "rof", "none"], Choice("How noise and anti-aliasing are removed.")

@@ -10,6 +10,7 @@ from vecart.options.option import Option
 from vecart.options.pages import PAGES
 from vecart.options.value_types import (
     Choice,
+    ColorsOrFile,
     File,
     Inks,
     NameOrFile,
@@ -54,6 +55,6 @@ def _complete_value(
     elif isinstance(value_type, Inks) and value_type.most > 1:
         words = [CMYK]
     found = [CompletionItem(word) for word in words if word.startswith(begun.lower())]
-    if not found and isinstance(value_type, File | NameOrFile):
+    if not found and isinstance(value_type, File | NameOrFile | ColorsOrFile):
         return complete_file(context, flag, begun)
     return found

@@ -12,6 +12,7 @@ from vecart.options.tiling import tile_grid
 
 # Each has a writer of its name.
 FORMATS = ("svg", "pdf", "eps", "png", "dxf", "gcode", "hpgl")
+PICTURE_FORMATS = FORMATS[:4]
 # Other suffixes that machines' programs expect.
 SUFFIXES = {"nc": "gcode", "gc": "gcode", "ngc": "gcode", "plt": "hpgl"}
 # Millimeters: the 200 inches to which PDF limits a page.
@@ -40,6 +41,15 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
+def is_folder(path: str) -> bool:
+    return path != "-" and (path.endswith(("/", os.sep)) or os.path.isdir(path))
+
+
+def name_finished_picture(path: str) -> str:
+    """For a set of sheets that is saved under this name. A machine's format shows no picture."""
+    return path if format_of(path) in PICTURE_FORMATS else f"{os.path.splitext(path)[0]}.png"
+
+
 class Export(NamedTuple):
     """The options that say how a document is written. Lengths are in millimeters."""
 
@@ -57,12 +67,24 @@ class Export(NamedTuple):
         return cls(**{name: settings[name] for name in cls._fields if name in settings})
 
 
+def check_format_name(format: str) -> None:
+    if format not in FORMATS:
+        raise OptionError(f"There is no format {format!r}. Use one of {', '.join(FORMATS)}.")
+
+
 def check_format(format: str, export: Export, for_machine: bool) -> None:
     """Raises OptionError for a job that the format cannot hold at any size."""
     if format in ("gcode", "hpgl") and not for_machine:
         raise OptionError(f"A .{format} file drives a machine. Add --for plotter or --for laser.")
     if export.tile and format != "pdf":
         raise OptionError("tile: only a PDF has several pages. Write a .pdf file.")
+
+
+def check_parts(path: str, has_pieces: bool) -> None:
+    if not has_pieces:
+        raise OptionError("parts: only glass and mosaic have pieces to list. Leave it out.")
+    if not path.lower().endswith(".csv"):
+        raise OptionError("parts: the file's name must end with .csv.")
 
 
 def check_page_size(format: str, export: Export, width: float, height: float) -> None:

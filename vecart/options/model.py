@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 
 from vecart.errors import OptionError
+from vecart.options.crafts import wants_faces
 from vecart.options.value_types import BACKGROUND, FACE, MODEL, NO_MODEL, SUBJECT, Value
 
 # The hub's commit and file. The probes were fitted to these weights, and read no others.
@@ -38,6 +39,10 @@ def settle_model(
         if values.get("model") == NO_MODEL and not is_outranked:
             raise OptionError(f"{need} needs the model, and model is none. Leave one of them out.")
         return values | ({"model": MODEL} if values.get("model", NO_MODEL) == NO_MODEL else {})
+    if wants_faces(values):
+        is_refused = "model" in typed or (wants_faces(stored) and "model" in stored)
+        is_unset = values.get("model", NO_MODEL) == NO_MODEL and not is_refused
+        return values | ({"model": MODEL} if is_unset else {})
     if "model" in values or not values["auto"]:
         return values
     # A file that has auto and names no model is from a release that had none.

@@ -10,6 +10,7 @@ from vecart.base.colors import CMYK
 from vecart.base.units import PIXELS_PER_INCH
 from vecart.options import catalog
 from vecart.options.automatic import choose_options
+from vecart.options.crafts import STENCILS, find_sheets, wants_faces
 from vecart.options.machine import Machine
 from vecart.options.machine_profile import read_machine_profile
 from vecart.options.minutes import COUNTS, find_minutes
@@ -43,6 +44,7 @@ def idle_options(style: str, values: _Values, format: str | None = None) -> dict
     """
     art = _name_art(style, values)
     rules = [
+        *_rules_of_crafts(values),
         *_rules_of_style(style, values),
         *_rules_of_target(style, values),
         *_rules_of_press(style, art, values),
@@ -122,7 +124,7 @@ def _usual_value(option: Option) -> object:
 def _name_art(style: str, values: _Values) -> str | None:
     """The kind that the document will have, or None for a style that is not known here."""
     if style in _FLAT_STYLES:
-        return "pieces" if values["layout"] == "cutout" else "stencil"
+        return "pieces" if values["layout"] == "cutout" and not find_sheets(values) else "stencil"
     if values.get("pattern") == "sketch":
         return "line"
     if style == "stipple":
@@ -132,7 +134,7 @@ def _name_art(style: str, values: _Values) -> str | None:
 
 def _rules_of_style(style: str, values: _Values) -> _Rules:
     is_for_print = values["for_"] == "print"
-    if not (values["auto"] or name_need(values)):
+    if not (values["auto"] or name_need(values) or wants_faces(values)):
         yield "model", " without --auto, or a crop or a mask that it finds. Add one of those."
     if find_minutes(values):
         yield " ".join(COUNTS), " with --minutes, which chooses it. Leave one out."
@@ -170,6 +172,22 @@ def _rules_of_style(style: str, values: _Values) -> _Rules:
             yield "layout", " as objects on plates or a laser, which go by color. Leave it out."
 
 
+def _rules_of_crafts(values: _Values) -> _Rules:
+    if values.get("buildable"):
+        yield "method detail focus", " with --buildable, which places its own lead. Leave it out."
+        if values["for_"] == "laser":
+            yield "numbers", " on a window's templates, which are always numbered. Leave it out."
+    if values["for_"] != "laser":
+        yield "sheets", " without a laser. Add --for laser."
+    elif sheets := find_sheets(values):
+        alone = " with --sheets, which cuts a whole sheet for each color. Leave it out."
+        yield "plates layout strokes cut_lines numbers", alone
+        if sheets == STENCILS:
+            yield "holes", " on a set of stencils, which is open where paint goes. Leave it out."
+        else:
+            yield "bridge", " on layers, whose islands rest on the sheet below. Leave it out."
+
+
 def _rules_of_halftone(values: _Values) -> _Rules:
     if "lpi" in values:
         yield "cells", ", since lpi sets the number of dots. Leave one out."
@@ -192,8 +210,8 @@ def _rules_of_target(style: str, values: _Values) -> _Rules:
         yield names, f" without a laser. {verb} --for laser."
     elif style in _SCREENING_STYLES:
         yield "inks paper", " on a laser, which lays no color. Leave it out."
-    elif style in ("mosaic", "glass") and not values["numbers"]:
-        yield "colors", " on a laser's cuts. Add --numbers, to number the pieces by color."
+    elif style in ("mosaic", "glass") and not (values["numbers"] or values.get("buildable")):
+        yield "colors palette", " on a laser's cuts. Add --numbers, to number the pieces by color."
     if target != "plotter":
         names = " ".join(catalog.PlotterOptions.__annotations__)
         yield names, f" without a plotter. {verb} --for plotter."
@@ -250,6 +268,7 @@ def _rules_of_laser(art: str | None, values: _Values) -> _Rules:
         return
     is_scored = values.get("strokes") and not values["cut_lines"]
     is_marked = is_scored or (art == "pieces" and values["numbers"])
+    is_marked = is_marked or wants_faces(values)
     if art == "pieces":
         loose = " on the cuts between loose pieces. "
         yield "min_web min_hole holes bridge", f"{loose}It needs a stencil or a panel of holes."
@@ -265,10 +284,14 @@ def _rules_of_format(format: str, values: _Values, is_grid: bool) -> _Rules:
     """Speeds and delays are not here: in every format, they set the time that is reported."""
     target, here = values["for_"], f" on {format.upper()}."
     # A size in pixels brings its dpi with it.
-    if format != "png" and not is_grid and values.get("dpi") != PIXELS_PER_INCH:
+    if (
+        format != "png"
+        and not (is_grid or find_sheets(values))
+        and values.get("dpi") != PIXELS_PER_INCH
+    ):
         yield "dpi", f"{here} Write a .png file."
     # The key to numbered pieces is always SVG.
-    if format != "svg" and not values["numbers"]:
+    if format != "svg" and not (values["numbers"] or values.get("buildable")):
         yield "svg_units", f"{here} Write an .svg file."
     if format == "png" and is_grid and target == "print":
         yield "contour", " on a dither's PNG, which has only its dots. Write a .pdf or .svg file."

@@ -11,13 +11,14 @@ from vecart.base.units import PIXELS_PER_INCH
 from vecart.errors import OptionError
 from vecart.options.automatic import choose_options
 from vecart.options.catalog import USUAL_DOTS, USUAL_GRID_DPI, USUAL_LINES
+from vecart.options.crafts import settle_crafts
 from vecart.options.machine_profile import read_machine_profile
 from vecart.options.minutes import COUNTS, find_minutes, settle_minutes
 from vecart.options.model import WEIGHTS_FILE, settle_model
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_keyword
 from vecart.options.toml_file import parse_entries, read_table
-from vecart.options.value_types import ORIGINAL, File, Length, NameOrFile, Value
+from vecart.options.value_types import ORIGINAL, ColorsOrFile, File, Length, NameOrFile, Value
 
 FORMAT_VERSION = 1
 # Two ways to say one thing. Given alone, either one takes the place of a stored other.
@@ -46,7 +47,7 @@ def resolve_options(
             beaten = {name for pair in _RIVALS if pair & ruling.keys() for name in pair}
             values = {name: values[name] for name in values if name not in beaten - defaults.keys()}
             values |= ruling
-    values = settle_minutes(values, stored, typed)
+    values = settle_crafts(settle_minutes(values, stored, typed), stored, typed)
     if values["auto"]:
         # A file that was saved without auto holds defaults that nobody chose.
         kept = {
@@ -105,6 +106,7 @@ def find_files(options: Mapping[str, Option], values: Mapping[str, Value]) -> di
         for name, value in values.items()
         if isinstance(kind := options[name].value_type, File)
         or (isinstance(kind, NameOrFile) and value not in kind.choices)
+        or (isinstance(kind, ColorsOrFile) and kind.is_file(value))
     }
 
 

@@ -12,7 +12,7 @@ from vecart.base.text import normalize_text
 from vecart.errors import OptionError
 from vecart.options.option import Option
 from vecart.options.suggestions import suggest_setting
-from vecart.options.value_types import File, Length, Model, NameOrFile, Value
+from vecart.options.value_types import ColorsOrFile, File, Length, Model, NameOrFile, Value
 
 # Bytes. Chosen: a thousand times a real one.
 _LARGEST_FILE = 1_000_000
@@ -25,7 +25,8 @@ _MARKS = {
 }
 # A setting that may name a file, in double quotes. One that starts with / is no path of Windows.
 _PATH_SETTING = re.compile(
-    r'^([ \t]*"?(?:mask|profile|machine|model)"?[ \t]*=[ \t]*)"([^"/\n][^"\n]*)"(?=[ \t]*(?:#|$))',
+    r'^([ \t]*"?(?:mask|profile|machine|model|palette)"?[ \t]*=[ \t]*)'
+    r'"([^"/\n][^"\n]*)"(?=[ \t]*(?:#|$))',
     re.I | re.M,
 )
 # A key of very many parts, for which tomllib's memory would grow with the square of their count.
@@ -41,7 +42,7 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
     if len(content) > _LARGEST_FILE:
         raise OptionError("This is too large to be a settings file. Check its name.")
     # Comments may be in any code page. Web pages and word processors add no-break spaces.
-    text = content.decode(_encoding(content), "replace").replace("\xa0", " ")
+    text = content.decode(find_encoding(content), "replace").replace("\xa0", " ")
     # Earlier releases stored this mark for a control code in an ink's name.
     is_unicode = text.count("\ufffd") == content.count("\ufffd".encode())
     text = _PATH_SETTING.sub(_keep_backslashes, text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -83,7 +84,7 @@ def _find_file(folder: str, name: str) -> str:
     return portable if os.path.exists(portable) and not os.path.exists(path) else path
 
 
-def _encoding(content: bytes) -> str:
+def find_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -103,6 +104,8 @@ def parse_entries(
             raise OptionError(f"{owner} has no setting {key!r}. Did you mean {guess}?")
         option = by_key[key]
         names_file = isinstance(option.value_type, NameOrFile) and "." in str(value)
+        if isinstance(option.value_type, ColorsOrFile):
+            names_file = ColorsOrFile.is_file(value)
         if isinstance(option.value_type, Model):
             names_file = normalize_text(str(value)) not in option.value_type.choices
         if isinstance(value, str) and (isinstance(option.value_type, File) or names_file):

@@ -168,6 +168,24 @@ class Colors(ValueType):
         return names
 
 
+class ColorsOrFile(Colors):
+    """Colors, or the absolute path of a palette's file."""
+
+    metavar = "COLORS|FILE"
+
+    def parse(self, value: object) -> str:
+        if self.is_file(value):
+            return File("").parse(value)
+        if isinstance(value, os.PathLike) or re.search(r"\.[a-z]+$", str(value).lower()):
+            raise ValueError(f"{str(value)!r} is not a GIMP palette (.gpl) or a .csv file")
+        return super().parse(value)
+
+    @staticmethod
+    def is_file(value: object) -> bool:
+        name = os.fsdecode(value) if isinstance(value, os.PathLike) else value
+        return isinstance(name, str) and name.lower().endswith((".gpl", ".csv"))
+
+
 class Inks(Colors):
     """`cmyk`, or colors. Each keeps its name: the one before an equals sign, or its own."""
 

@@ -8,22 +8,30 @@ from dataclasses import replace
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
-from vecart.base.files import AnyPath, check_target
+from vecart.base.files import check_target
 from vecart.base.png_mark import mark_png
-from vecart.base.text import printable
+from vecart.base.text import is_latin, printable
 from vecart.errors import OptionError
+from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.formats import (
-    FORMATS,
     LONGEST_PDF_SIDE,
+    PICTURE_FORMATS,
     check_format,
+    check_format_name,
     check_page_size,
+    check_parts,
     format_of,
     name_format,
     warn_of_low_dpi,
 )
 from vecart.options.relevance import warn_of_format
+from vecart.output.parts.key import draw_key
+from vecart.output.parts.numbering import number_pieces
+from vecart.output.parts.parts_list import write_parts_list
+from vecart.output.parts.pattern import draw_pattern
 from vecart.output.press.plates import split_plates
 from vecart.output.press.tiles import split_tiles
 from vecart.output.toolpaths.engraving import fill_engravings
@@ -31,11 +39,15 @@ from vecart.output.toolpaths.program_checks import check_program, program_cautio
 from vecart.output.writers.long_strokes import split_long_strokes
 from vecart.output.writers.opaque_coats import loses_translucency
 
+# Dots an inch. Chosen: the picture beside a set of sheets is only looked at.
+_PREVIEW_DPI = 110.0
+
 
 def encode_document(document: Document, format: str) -> bytes:
     format, export = name_format(format), document.export
-    if format not in FORMATS:
-        raise OptionError(f"There is no format {format!r}. Use one of {', '.join(FORMATS)}.")
+    check_format_name(format)
+    if document.sheets and format not in PICTURE_FORMATS:
+        raise OptionError(f"sheets: these are several .{format} files. Save them to a folder.")
     check_format(format, export, for_machine=document.toolpaths is not None)
     check_page_size(format, export, document.width, document.height)
     if format in ("svg", "pdf", "eps"):
@@ -51,41 +63,78 @@ def encode_document(document: Document, format: str) -> bytes:
     return mark_png(content) if format == "png" else content
 
 
-def documents_by_file(document: Document, path: AnyPath) -> dict[str, Document]:
-    """The document under this name, then any key, and each plate that was asked for."""
-    plates = split_plates(document) if document.export.plates else {}
-    stem, suffix = os.path.splitext(path)
-    key = {f"{stem}-key.svg": document.key} if document.key else {}
-    return (
-        {os.fspath(path): document}
-        | key
-        | {f"{stem}-{word}{suffix}": plate for word, plate in plates.items()}
-    )
+class Target(NamedTuple):
+    """Where a drawing is saved. Its sheets take `suffix`, if that is set, and not the path's."""
+
+    path: str
+    suffix: str = ""
+    parts: str | None = None
 
 
-def encode_files(document: Document, path: AnyPath) -> dict[str, bytes]:
+def documents_by_file(document: Document, target: Target) -> dict[str, Document]:
+    """The document under its name, then any key or pattern, and each sheet or plate."""
+    stem, suffix = os.path.splitext(target.path)
+    files, others = {target.path: document}, document.sheets
+    if target.suffix and suffix != target.suffix and not document.export.dpi:
+        files[target.path] = replace(document, export=document.export._replace(dpi=_PREVIEW_DPI))
+    if document.pieces and document.is_window:
+        pattern = draw_pattern(document, document.pieces)
+        is_pdf = format_of(target.path) == "pdf"
+        pattern = replace(pattern, export=document.export._replace(plates=False))
+        files[f"{stem}-pattern.{'pdf' if is_pdf else 'svg'}"] = pattern
+    elif document.key:
+        files[f"{stem}-key.svg"] = document.key
+    elif document.pieces and target.parts:
+        layers, page, *_ = document.pieces
+        borders = Paths.concatenate([layer.paths for layer in layers])
+        files[f"{stem}-key.svg"] = draw_key(document, page, number_pieces(document.pieces), borders)
+    if document.export.plates and not others:
+        others = split_plates(document)
+    return files | {f"{stem}-{word}{target.suffix or suffix}": x for word, x in others.items()}
+
+
+def encode_files(document: Document, target: Target) -> dict[str, bytes]:
     """The content of each file to save. Nothing is written yet."""
-    documents = documents_by_file(document, path)
-    formats = {target: format_of(target) for target in documents}
-    for target in documents:
-        check_target(target, *document.inputs)
-    return {target: encode_document(each, formats[target]) for target, each in documents.items()}
+    if target.parts is not None:
+        check_parts(target.parts, document.pieces is not None)
+    documents = documents_by_file(document, target)
+    formats = {path: format_of(path) for path in documents}
+    for path in [*documents, *filter(None, [target.parts])]:
+        check_target(path, *document.inputs)
+    files = {path: encode_document(each, formats[path]) for path, each in documents.items()}
+    if document.pieces and target.parts:
+        files[target.parts] = write_parts_list(number_pieces(document.pieces))
+    return files
 
 
-def warn_of_other_plates(document: Document, files: Collection[str]) -> list[str]:
-    """Of those that an earlier job left under the same name, which is the first of `files`."""
-    if not document.export.plates:
+def warn_of_other_plates(document: Document, target: Target, files: Collection[str]) -> list[str]:
+    """Of the plates or sheets that an earlier job left under the same name."""
+    if not (document.export.plates or document.sheets):
         return []
-    stem, suffix = map(glob.escape, os.path.splitext(next(iter(files))))
+    stem, suffix = map(glob.escape, os.path.splitext(target.path))
+    suffix = target.suffix or suffix
     named_alike = (glob.glob(f"{stem}-{'[0-9]' * digits}-*{suffix}") for digits in (1, 2, 3))
     others = sorted({*map(Path, chain(*named_alike))} - {*map(Path, files)})
     names = printable(", ".join(other.name for other in others))
-    note = f"Other files are named like this job's plates: {names}. Do not print them with it."
+    things, verb = ("sheets", "cut") if document.sheets else ("plates", "print")
+    note = f"Other files are named like this job's {things}: {names}. Do not {verb} them with it."
     return [note] * bool(others)
 
 
+def warn_of_stream(document: Document) -> list[str]:
+    """For a drawing that is written to an open file."""
+    if document.sheets or document.is_window:
+        things = "the sheets" if document.sheets else "the pattern"
+    elif document.export.plates or document.key:
+        things = "plates or a key"
+    else:
+        return []
+    return [f"An open file has no room for {things}. Save to a path."]
+
+
 def format_cautions(document: Document, format: str) -> list[str]:
-    cautions = program_cautions(document, format) if document.toolpaths else []
+    jobs = [job for job in (document, *document.sheets.values()) if job.toolpaths]
+    cautions = list(dict.fromkeys(note for job in jobs for note in program_cautions(job, format)))
     if document.settings:
         cautions += warn_of_format(format, document.settings, is_grid=document.kind == "bitmap")
     longest = 0 if document.export.tile else max(document.width, document.height)
@@ -96,6 +145,12 @@ def format_cautions(document: Document, format: str) -> list[str]:
         )
     if format == "png" and not (document.bitmap or document.export.dpi):
         cautions += warn_of_low_dpi(document.width, document.height)
+    names = [layer.label for layer in document.pieces.layers] if document.pieces else []
+    if format == "pdf" and document.is_window and not all(map(is_latin, names)):
+        cautions.append(
+            "A PDF's font lacks some letters of the palette's names, and the pattern shows a ? for "
+            "each. SVG shows them all, and so does --parts."
+        )
     if format == "eps" and loses_translucency(document):
         cautions.append(
             "EPS has no transparency, so translucent colors are mixed with the paper's, and hide "

@@ -45,6 +45,8 @@ def _dialog(style: str) -> bytes:
     _add(root, "label", (inspect.getdoc(STYLES[style]) or "").partition("\n")[0])
     tabs = _add(root, "param", name="tab", type="notebook")
     own = ["auto"] + [name for name, option in options.items() if not option.group]
+    # A set of sheets is several files.
+    own = [name for name in own if name != "sheets"]
     own += ["dpi", "seed"] if style == "dither" else ["seed"]
     for title, names in (("Style", own), ("Plotter and laser", PATH_OPTIONS)):
         page = _add(tabs, "page", name=title.split()[0].lower(), gui_text=title)

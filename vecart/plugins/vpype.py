@@ -10,8 +10,9 @@ import vpype_cli
 
 from vecart.api import STYLES, make_document
 from vecart.base.units import MM_PER_INCH
-from vecart.errors import VecartError
+from vecart.errors import OptionError, VecartError
 from vecart.options.catalog import PATH_OPTIONS
+from vecart.options.crafts import find_sheets
 from vecart.options.docstring import summary_of
 from vecart.options.flags import flag_for
 from vecart.options.option import options_of
@@ -55,7 +56,7 @@ vecart = _Styles(
 
 
 def _flags(style: str) -> list[click.Parameter]:
-    options = options_of(STYLES[style]).values()
+    options = [o for o in options_of(STYLES[style]).values() if o.name != "sheets"]
     flags = [flag_for(o) for o in options if o.group in _GROUPS or o.name in PATH_OPTIONS]
     for flag in flags:
         if flag.name == "for_":
@@ -93,6 +94,8 @@ def _add_drawing(document: vpype.Document, style: str, picture: str, given: dict
     try:
         values = resolve_options(style, options_of(STYLES[style]), given.pop("settings"), given)
         values["for_"] = "laser" if values["for_"] == "laser" else "plotter"
+        if find_sheets(values):
+            raise OptionError("sheets: a set has several files. Run vecart itself for that.")
         drawing = make_document(style, picture, values)
     except VecartError as error:
         raise click.ClickException(str(error)) from None

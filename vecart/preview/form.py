@@ -17,7 +17,16 @@ from vecart.options.machine_profile import read_machine_profile
 from vecart.options.option import Option, options_of
 from vecart.options.pages import PAGES
 from vecart.options.settings_file import resolve_options
-from vecart.options.value_types import Choice, File, Length, NameOrFile, Value, Width
+from vecart.options.value_types import (
+    Choice,
+    Colors,
+    ColorsOrFile,
+    File,
+    Length,
+    NameOrFile,
+    Value,
+    Width,
+)
 from vecart.preview.hints import present_option, read_hints
 
 Files = Mapping[str, Value]
@@ -33,6 +42,8 @@ def offered_options(style: str, files: Files | None = None) -> dict[str, Option]
             offered[name] = option
         elif isinstance(kind, NameOrFile):
             offered[name] = option._replace(value_type=Choice(kind.help, kind.choices))
+        elif isinstance(kind, ColorsOrFile):
+            offered[name] = option._replace(value_type=Colors(**asdict(kind)))
         elif isinstance(kind, Width):
             # Drafts are drawn from bare pixels, which state no size.
             offered[name] = option._replace(value_type=Length(**asdict(kind)))

@@ -12,11 +12,18 @@ from vecart.api import STYLES
 from vecart.base.summary import report_facts, size_facts
 from vecart.errors import OptionError
 from vecart.model.document import Box, Document
-from vecart.options.formats import FORMATS, Export, check_format, check_page_size, format_of
+from vecart.options.formats import (
+    FORMATS,
+    Export,
+    check_format,
+    check_page_size,
+    format_of,
+    name_finished_picture,
+)
 from vecart.options.option import options_of
 from vecart.options.settings_file import format_settings
 from vecart.options.value_types import Value
-from vecart.output.export import documents_by_file, encode_document, format_cautions
+from vecart.output.export import Target, documents_by_file, encode_document, format_cautions
 from vecart.output.toolpaths.program_checks import check_program
 from vecart.preview.command import command_line
 
@@ -39,12 +46,15 @@ class Result(NamedTuple):
         return encode_document(shown, format), format
 
     def download(self, format: str) -> tuple[str, bytes]:
-        """A name and its content. A drawing with plates comes as a zip."""
+        """A name and its content. A drawing of several files comes as a zip."""
         if format == "toml":
             options = options_of(STYLES[self.style])
             text = format_settings(self.style, options, self.document.settings)
             return self.name(format), text.encode()
-        documents = documents_by_file(self.document, self.name(format))
+        target = Target(self.name(format))
+        if self.document.sheets:
+            target = Target(name_finished_picture(target.path), f".{format}")
+        documents = documents_by_file(self.document, target)
         if len(documents) == 1:
             return self.name(format), encode_document(self.document, format)
         file = io.BytesIO()
@@ -55,7 +65,8 @@ class Result(NamedTuple):
 
     def summary(self) -> dict[str, Any]:
         document, frame = self.document, _frame(self.document)
-        formats = [format for format in FORMATS if _can_hold(format, document)]
+        jobs = document.sheets.values() or [document]
+        formats = [format for format in FORMATS if all(_can_hold(format, x) for x in jobs)]
         programs = [format for format in formats if format in _PROGRAMS]
         return {
             "width": document.width,

@@ -6,7 +6,7 @@ is that of F dy around it. Within one pixel F is linear in x, so the midpoint ru
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Pixels
+from vecart.base.arrays import Floats, Ints, Pixels, Points
 from vecart.base.kernels import helper, in_parallel, kernel, plain_int, rows_per_block
 
 # Chosen: enough for a thread's block to outweigh the cost of handing it out.
@@ -43,6 +43,20 @@ def ring_integrals(image: Pixels, points: Floats, offsets: Ints) -> Floats:
             total,
         )
     return totals.T
+
+
+@kernel
+def integrate_steps(image: Pixels, sums: Floats, tails: Points, heads: Points) -> Floats:
+    """Each step's part of the integrals inside a ring, shaped (channels, steps).
+
+    `sums` are the image's `row_sums`.
+    """
+    parts = np.empty((len(image), len(tails)))
+    for channel in range(len(image)):
+        for k in range(len(tails)):
+            a, b = tails[k], heads[k]
+            parts[channel, k] = along_edge(image, sums, channel, a.real, a.imag, b.real, b.imag)[0]
+    return parts
 
 
 @helper

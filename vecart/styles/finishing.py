@@ -8,9 +8,11 @@ from typing import Any
 
 from vecart.model.document import Document
 from vecart.model.layer import Element
+from vecart.options.crafts import find_sheets
 from vecart.options.minutes import find_minutes
 from vecart.options.pages import find_contour
 from vecart.options.relevance import advise_fewer_shapes
+from vecart.output.parts.pattern import make_templates
 from vecart.output.press.bleed import add_bleed
 from vecart.output.press.contour import add_contour
 from vecart.output.press.marks import add_crop_marks
@@ -44,7 +46,9 @@ def _make_document(
         document = add_contour(document, distance)
     if machine.is_knife:
         document = _fit_to_knife(document)
-    if request.target != "print":
+    if kind := find_sheets(settings):
+        document = _finish_sheets(document, kind, request, fewer_shapes)
+    elif request.target != "print":
         module, function = _PLANNERS[request.target]
         plan = getattr(import_module(f"vecart.output.{module}"), function)
         document = report_job(plan(document, machine), fewer_shapes)
@@ -53,7 +57,7 @@ def _make_document(
     if document.export.stock and "background" in own and not document.paper:
         note = "stock has no effect, since there is no background. Keep one that is opaque."
         document = replace(document, notes=(*document.notes, note))
-    if document.export.plates:
+    if document.export.plates and not document.sheets:
         check_separable(document)
     if settings["bleed"]:
         document = add_bleed(document, settings["bleed"])
@@ -64,8 +68,28 @@ def _make_document(
     return document
 
 
+def _finish_sheets(document: Document, kind: str, request: Request, fewer_shapes: str) -> Document:
+    """The set reports the sums of its sheets' lengths and times, and the least of their widths."""
+    plan = import_module("vecart.output.laser.sheets").plan_sheets
+    document = plan(document, kind, request.machine)
+    sheets = {word: report_job(sheet, fewer_shapes) for word, sheet in document.sheets.items()}
+    report, notes = {**document.report, "sheets": len(sheets)}, list(document.notes)
+    for key in dict.fromkeys(key for sheet in sheets.values() for key in sheet.report):
+        figures = [sheet.report[key] for sheet in sheets.values() if key in sheet.report]
+        report[key] = min(figures) if key.startswith("least") else round(sum(figures), 1)
+    notes += (f"Sheet {k}: {note}" for k, x in enumerate(sheets.values(), 1) for note in x.notes)
+    frame = min(document.page.art[:2])
+    if request.settings.get("margin", frame) < frame - 1e-6 and "page" not in request.settings:
+        notes.append(f"The margin is {frame:g} mm, since the sheets need that for their frame.")
+    return replace(document, sheets=sheets, report=report, notes=tuple(notes))
+
+
 def _fit_to_knife(document: Document) -> Document:
-    """It would cut each backing shape, which repeats an outline, and misplace a turned element."""
+    """It would cut each backing shape, which repeats an outline, and misplace a turned element.
+    Of a window, it cuts the templates."""
+    if document.pieces and document.is_window:
+        contour = [layer for layer in document.layers if layer.role == "cut"]
+        return replace(document, layers=(*make_templates(document.pieces), *contour))
     layers = []
     for layer in (layer for layer in document.layers if layer.role != "backing"):
         elements = (Element(k, None if x and x.angle else x) for k, x in layer.elements)

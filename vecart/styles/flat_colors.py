@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from vecart.base.arrays import Floats
 from vecart.base.colors import hex_color
@@ -14,8 +15,11 @@ from vecart.methods.outlines.trimming import measure_drawn_box, trim_layers
 from vecart.model.document import Document
 from vecart.model.paint import Paint
 from vecart.picture.cropping import NO_ART_TO_CROP
+from vecart.picture.pupils import locate_pupils
 from vecart.styles.job import Job
 
+# Radii of a pupil with its iris. Chosen by eye: the disc then reaches both lids.
+_EYE_RADIUS = 1.5
 _CONTOUR_OF_BACKGROUND = (
     "The contour runs around the background. To cut around the art alone, add --background "
     "clear-outside."
@@ -68,7 +72,20 @@ def flat_document(
     document = job.document(
         layers, kind, paper=paper or sheet, size=complex(*box[2:] - box[:2]), clear=is_clear
     )
-    return replace(document, notes=(*document.notes, *notes))
+    eyes = _mark_eyes(job, art, box) if job.picture.faces else document.eyes
+    return replace(document, eyes=eyes, notes=(*document.notes, *notes))
+
+
+def _mark_eyes(job: Job, art: Artwork, box: Floats) -> shapely.Geometry:
+    """A disc on the page for each. `box` is the part of the artwork that is placed there."""
+    zoom, scale = art.size.real / job.picture.width, job.layout.width / (box[2] - box[0])
+    discs = []
+    for center, radius, _ in locate_pupils(job.picture):
+        place = complex(*job.layout[2:4]) + scale * (zoom * center - complex(*box[:2]))
+        discs.append(
+            shapely.Point(place.real, place.imag).buffer(_EYE_RADIUS * scale * zoom * radius)
+        )
+    return shapely.union_all(discs)
 
 
 def _place_art(job: Job, art: Artwork) -> _Placement:

@@ -13,6 +13,7 @@ from vecart.methods.cells.division import (
     inherit_colors,
     measure_mean_colors,
 )
+from vecart.methods.cells.piece_colors import Stock
 from vecart.methods.cells.placement import CellUse, Placing
 from vecart.methods.cells.stained_glass import (
     brighten_glass,
@@ -21,11 +22,13 @@ from vecart.methods.cells.stained_glass import (
 )
 from vecart.methods.cells.widening import is_mostly_lost, set_in_discs, widen_all, widen_features
 from vecart.model.document import Document
+from vecart.options.palette_file import read_palette
 from vecart.picture.pupils import locate_pupils
 from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
+from vecart.styles.window import Glazing, draw_window
 
 # All chosen by eye. What keeps pieces apart on the background, the subject, a face and its eyes.
 _STRESSES = 1, 1, 0.45, 1
@@ -37,17 +40,23 @@ _PUPIL_WIDENING, _WIDEST_PUPIL, _PUPIL_DEPTH = 1.2, 0.2, 2
 def draw(
     request: Request,
     *,
+    buildable: bool,
     cells: int,
     method: str,
     detail: float,
     lead: float,
     min_piece: float,
     colors: int | None,
+    palette: str | None,
     paper: str | None,
     gamma: float,
     contrast: float,
     invert: bool,
 ) -> Document:
+    stock = Stock(colors, read_palette(palette) if palette else None, request.seed, request.effort)
+    if buildable:
+        tones = gamma, contrast, invert
+        return draw_window(request, Glazing(cells, lead, min_piece, stock, paper, tones))
     placing = Placing(cells, method, CellUse.PANES, detail, request.seed, request.effort)
     job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
     placing = job.frame_cells(placing, least=2 * (min_piece + lead))
@@ -86,11 +95,9 @@ def draw(
         depth = 1 / _PUPIL_DEPTH if invert else _PUPIL_DEPTH
         means[-len(pupils) :] = measure_mean_colors(image, coverage, pupils) ** depth
     rgb = to_rgb_bytes(brighten_glass(means, request.seed) if job.is_auto else means)
-    layers = make_window_layers(
-        pieces, rgb, outline, lead_pixels, colors, request.seed, request.effort
-    )
+    layers = make_window_layers(pieces, rgb, outline, lead_pixels, stock)
     document = job.document(layers, "pieces", paper=paper)
-    return replace(document, notes=(*document.notes, *notes))
+    return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))
 
 
 def _stress_pieces(importance: Pixels) -> Pixels:

@@ -20,6 +20,7 @@ from vecart.model.paint import Paint
 from vecart.options.automatic import choose_options
 from vecart.options.bed import place_on_bed
 from vecart.options.catalog import STRAIGHT_METHODS
+from vecart.options.crafts import choose_frame, find_sheets
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
 from vecart.options.pages import Layout, find_contour, lay_out
@@ -112,6 +113,10 @@ class Job:
     def place(self, aspect: float) -> None:
         """Lay out the page for art that is `aspect` times as wide as it is high."""
         self.layout = lay_out(aspect, self._settings)
+        if find_sheets(self._settings):
+            frame = choose_frame(*self.layout[:2], self.machine)
+            if min(self.layout[2:4]) < frame:
+                self.layout = lay_out(aspect, {**self._settings, "margin": frame})
         self._frame = Box(*self.layout[2:])
         self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
         width, height = self.layout.page_width, self.layout.page_height

@@ -1,5 +1,7 @@
 """Mosaic: divide into cells, and paint each in its mean color."""
 
+from dataclasses import replace
+
 from vecart.errors import OptionError
 from vecart.methods.cells.division import (
     count_pixels_for_cells,
@@ -7,10 +9,11 @@ from vecart.methods.cells.division import (
     measure_mean_colors,
 )
 from vecart.methods.cells.grout import cut_tiles, make_grout_layer, vary_tiles
-from vecart.methods.cells.piece_colors import make_piece_layers
+from vecart.methods.cells.piece_colors import Stock, make_piece_layers
 from vecart.methods.cells.placement import CellUse, Placing
 from vecart.methods.cells.seam_backing import make_backing_layer
 from vecart.model.document import Document
+from vecart.options.palette_file import read_palette
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
@@ -28,11 +31,13 @@ def draw(
     alpha: float,
     grout: float,
     colors: int | None,
+    palette: str | None,
     paper: str | None,
     gamma: float,
     contrast: float,
     invert: bool,
 ) -> Document:
+    stock = Stock(colors, read_palette(palette) if palette else None, request.seed, request.effort)
     # Tiles with joints between them must be stout, as glass must.
     use = CellUse.PANES if grout else CellUse.TILES
     placing = Placing(cells, method, use, detail, request.seed, request.effort, alpha)
@@ -52,17 +57,11 @@ def draw(
         means = measure_mean_colors(image, coverage, parts.polygons)
         if job.is_auto:
             means = vary_tiles(means, request.seed, parts.polygons if tapers else None)
-    tiles, rgb = make_piece_layers(
-        "tiles",
-        parts.paths(parts.polygons),
-        to_rgb_bytes(means),
-        colors,
-        request.seed,
-        request.effort,
-    )
+    tiles, rgb = make_piece_layers("tiles", parts.paths(parts.polygons), to_rgb_bytes(means), stock)
     if not grout:
         tiles.insert(0, make_backing_layer(parts.polygons, rgb, outline))
     # A machine leaves the joints bare, as does a drawing whose paper has a color.
     elif request.target == "print" and not paper and len(rgb):
         tiles.insert(0, make_grout_layer(outline, rgb))
-    return job.document(tiles, "pieces", paper=paper)
+    document = job.document(tiles, "pieces", paper=paper)
+    return replace(document, pieces=document.list_pieces())

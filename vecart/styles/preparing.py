@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 from vecart.base.colors import CMYK, luma_of
 from vecart.errors import PictureError
+from vecart.options.crafts import wants_faces
 from vecart.options.value_types import BACKGROUND
 from vecart.picture.fading import fade_picture
 from vecart.picture.framing import Framing, read_framed
 from vecart.picture.portraiture import Backdrop, quiet_background
 from vecart.picture.reading import Picture, Source, hold_stream
+from vecart.picture.recognition.weights import DownloadError
 from vecart.picture.retouching import deepen_for_poster, retouch_picture, spread_for_holes
 
 # Chosen: a slant is then cropped to a thousandth of the side.
@@ -61,16 +63,24 @@ def prepare_picture(
     picture = read_framed(source, enough_pixels, framing, look.keeps_pixels)
     if look.is_solid:
         picture = picture.without_haze()
-    if not settings["auto"] or look.crispness is None:
+    if look.crispness is None or not (settings["auto"] or wants_faces(settings)):
         return picture
-    return retouch_for_style(attend_to_subject(picture, framing), look, settings)
+    picture = attend_to_subject(picture, settings)
+    return retouch_for_style(picture, look, settings) if settings["auto"] else picture
 
 
-def attend_to_subject(picture: Picture, framing: Framing) -> Picture:
+def attend_to_subject(picture: Picture, settings: Mapping[str, Any]) -> Picture:
     """With the subject that `auto` favors. One that a mask has taken away is none."""
+    framing = Framing.of(settings)
     if framing.mask == BACKGROUND or picture.is_blank:
         return replace(picture, subject=None)
-    return picture.recognized(framing.model)
+    try:
+        return picture.recognized(framing.model)
+    except DownloadError as error:
+        if not wants_faces(settings):
+            raise
+        note = f"No face is known, so one may be cut across or left blank. {error}"
+        return replace(picture, notes=tuple(dict.fromkeys([*picture.notes, note])))
 
 
 def retouch_for_style(picture: Picture, look: Look, settings: Mapping[str, Any]) -> Picture:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from vecart.errors import OptionError
 from vecart.methods.outlines import recoloring
 from vecart.methods.tracing.centerlines.drawn_strokes import find_strokes
 from vecart.methods.tracing.channels import planes_of
@@ -10,6 +11,9 @@ from vecart.methods.tracing.diagnosis import Diagnosis
 from vecart.methods.tracing.recipes import TRACING_INPUT_PIXELS, Retouched, list_candidates
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.model.document import Document
+from vecart.options.catalog import MOST_TRACED_COLORS
+from vecart.options.crafts import find_sheets
+from vecart.options.palette_file import read_palette
 from vecart.styles.flat_colors import flat_document
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look, attend_to_subject, retouch_for_style
@@ -39,6 +43,11 @@ def draw(
     job = Job(
         request, TRACING_INPUT_PIXELS, Look(crispness=None, keeps_pixels=True, trims_art=True)
     )
+    names = read_palette(palette) if palette else {}
+    if len(names) > MOST_TRACED_COLORS:
+        raise OptionError(f"palette: a trace takes up to {MOST_TRACED_COLORS} colors. List fewer.")
+    palette, has_sheets = ",".join(names) or None, bool(find_sheets(request.settings))
+    strokes = strokes and not has_sheets
     gradients = gradients and not (colors or palette) and job.allows_gradients(layout)
     seed, effort = request.seed, request.effort
     how = Tracing(kind, colors, palette, flatten, tolerance, seed, effort, gradients, strokes)
@@ -50,7 +59,7 @@ def draw(
     planes = partial(planes_of, in_color=bool(palette))
 
     def retouch() -> Retouched:
-        job.picture = attend_to_subject(job.picture, job.framing)
+        job.picture = attend_to_subject(job.picture, request.settings)
         picture = retouch_for_style(job.picture, Look(_CRISPNESS, is_solid=True), request.settings)
         return Retouched(planes(picture), picture.importance)
 
@@ -58,12 +67,14 @@ def draw(
     candidates = list_candidates(diagnosis, how, retouch if job.is_auto else None)
     is_stock = request.settings["stock"]
     kind, art = choose_trace(candidates, how, background == "keep" and not is_stock)
+    if has_sheets and kind == "photo":
+        job.picture = attend_to_subject(job.picture, request.settings)
     if strokes:
         for_machine, bleeds = request.target != "print", bool(request.settings["bleed"])
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
     if recolor:
         art = recoloring.recolor(art, recolor)
     document = flat_document(job, art, layout, background, is_stock, min_piece, paper)
-    return replace(
-        document, report={**document.report, "kind": kind, "diagnosis": diagnosis.report()}
-    )
+    layers = tuple(replace(x, label=names.get(x.label, x.label)) for x in document.layers)
+    report = {**document.report, "kind": kind, "diagnosis": diagnosis.report()}
+    return replace(document, layers=layers, report=report)

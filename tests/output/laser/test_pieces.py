@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw
 
 import vecart
 from tests.support import SAMPLES, art, photo, rasterized
-from vecart.output.laser.digits import draw_numbers
+from vecart.output.parts.lettering import draw_numbers
 
 LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 

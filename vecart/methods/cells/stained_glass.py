@@ -4,20 +4,19 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Bytes, Floats, Geometries
-from vecart.base.effort import Effort
 from vecart.geometry.arcs import restore_arcs
 from vecart.geometry.faces import borders_of, merge_slivers
 from vecart.geometry.partition import Partition, clip_cells
 from vecart.geometry.paths import Paths
-from vecart.methods.cells.piece_colors import make_piece_layers
+from vecart.methods.cells.piece_colors import Stock, make_piece_layers
 from vecart.methods.cells.seam_backing import make_backing_layer
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 
 # sRGB. Chosen: nearly black, as lead looks against the light.
-_LEAD_COLOR = "#1c1c1c"
+LEAD_COLOR = "#1c1c1c"
 # Tone, with white 1. Chosen: the darkest glass is still told from the lead.
-_DARKEST_GLASS = 0.13
+DARKEST_GLASS = 0.13
 # No unit. Chosen: an exponent that, with that floor, lifts mid-gray by a quarter.
 _GLOW = 0.8
 # No unit. Chosen: a pale color's gain in saturation. With more, skin turns orange.
@@ -45,11 +44,11 @@ def brighten_glass(colors: Floats, seed: int) -> Floats:
     k s / (1 + (k - 1) s), which keeps the hue, and gains most in pale colors.
     """
     value = colors.max(1, keepdims=True)
-    shortfall = (value - colors) / np.maximum(value, _DARKEST_GLASS)
+    shortfall = (value - colors) / np.maximum(value, DARKEST_GLASS)
     saturation = shortfall.max(1, keepdims=True)
     purer = 1 - shortfall * _PURITY / (1 + (_PURITY - 1) * saturation)
     thickness = np.random.default_rng(seed).uniform(1 - _UNEVENNESS, 1 + _UNEVENNESS, value.shape)
-    lit: Floats = ((_DARKEST_GLASS + (1 - _DARKEST_GLASS) * value**_GLOW) * purer) ** thickness
+    lit: Floats = ((DARKEST_GLASS + (1 - DARKEST_GLASS) * value**_GLOW) * purer) ** thickness
     return lit
 
 
@@ -58,16 +57,14 @@ def make_window_layers(
     colors: Bytes,
     outline: shapely.Geometry,
     lead: float,
-    sheets: int | None,
-    seed: int,
-    effort: Effort,
+    stock: Stock,
 ) -> list[Layer]:
-    """The glass, in one layer or a layer for each of `sheets` colors, and the lead over it.
+    """The glass, in one layer or a layer for each color of the stock, and the lead over it.
 
     `colors` is shaped (pieces, 3). With no lead, a backing hides the seams instead.
     """
     paths = restore_arcs(Paths.of_polygons(pieces))
-    layers, colors = make_piece_layers("glass", paths, colors, sheets, seed, effort)
+    layers, colors = make_piece_layers("glass", paths, colors, stock)
     if lead == 0:
         return [make_backing_layer(pieces, colors, outline), *layers]
-    return [*layers, Layer("lead", borders_of(pieces), Paint.solid(_LEAD_COLOR), stroke_width=lead)]
+    return [*layers, Layer("lead", borders_of(pieces), Paint.solid(LEAD_COLOR), stroke_width=lead)]

@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints, Points
-from vecart.geometry.vectors import as_pairs, unit_vectors
+from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
 from vecart.options.machine import Machine
 from vecart.output.laser.bridges import choose_bridge_width, leave_bridges
 from vecart.output.laser.thin_parts import find_bodies
+from vecart.output.laser.visibility import Visibility
 from vecart.output.laser.webs import (
     CHORD_ERROR,
     Rim,
@@ -26,6 +27,8 @@ from vecart.output.laser.webs import (
 # Gaps, and bridges, across an island's bounding box. Chosen: over both, it would flap on one
 # bridge, and two do not hide it.
 _LARGE_IN_GAPS, _LARGE_IN_BRIDGES = 8, 3
+# The same in gaps, in a set of stencils. Chosen: the bridges of all its sheets show together.
+_LARGE_IN_SET = 20
 # Gaps across an island. Chosen: a larger one would turn about one pair, so it gets two.
 _HUGE_IN_GAPS = 120
 # A share of the island's size. Chosen: a longer second pair spoils more than it is worth.
@@ -55,7 +58,9 @@ class _Rays(NamedTuple):
     costs: Floats
 
 
-def brace_islands(cuts: Geometries, surround: shapely.Polygon, machine: Machine) -> Geometries:
+def brace_islands(
+    cuts: Geometries, surround: shapely.Polygon, machine: Machine, seen: Visibility | None
+) -> Geometries:
     """The cuts, less the bridges. `surround` reaches well beyond all of them."""
     width = choose_bridge_width(machine)
     material = surround.difference(shapely.multipolygons(cuts))
@@ -67,7 +72,9 @@ def brace_islands(cuts: Geometries, surround: shapely.Polygon, machine: Machine)
     bodies = np.append(bodies, np.delete(pieces, has_body))
     boxes = shapely.bounds(bodies)
     sizes = np.hypot(*(boxes[:, 2:] - boxes[:, :2]).T)
-    large = max(_LARGE_IN_GAPS * machine.gap, _LARGE_IN_BRIDGES * width)
+    large = max(
+        (_LARGE_IN_SET if seen else _LARGE_IN_GAPS) * machine.gap, _LARGE_IN_BRIDGES * width
+    )
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > large)]
     bodies, sizes = bodies[order], sizes[order]
     if len(bodies) < 2:
@@ -82,6 +89,10 @@ def brace_islands(cuts: Geometries, surround: shapely.Polygon, machine: Machine)
     lines = np.empty(0, object)
     for rank, island in enumerate(bodies[1:], 1):
         new = _aim_bridges(island, rim, np.sign(ranks - rank), width)
+        if seen:
+            new = new._replace(costs=new.costs * seen.price(new.starts, new.ends))
+            is_allowed = seen.allows(new.starts, new.ends)
+            new = _Rays(new.starts[is_allowed], new.ends[is_allowed], new.costs[is_allowed])
         ties = threads[np.intersect1d(thread_of[body_of == rank], thread_of[body_of < rank])]
         # Threads hold it at no cost, and so does a larger island's bridge that runs across it.
         touches = shapely.get_point(shapely.shortest_line(island, ties), 0)
@@ -108,10 +119,12 @@ def _aim_bridges(island: shapely.Polygon, rim: Rim, sides: Ints, width: float) -
     directions = np.exp(1j * np.where(np.abs(normals - square) < _SNAP_ANGLE, square, normals))
 
     # In a ray's own frame, it runs along the real axis, and enters material where an edge descends.
-    tails = (rim.points - starts[:, None]) * directions.conj()[:, None]
-    runs = rim.steps * directions.conj()[:, None]
-    ray, edge = np.nonzero((tails.imag > 0) != (tails.imag + runs.imag > 0))
-    tail, run, side = tails[ray, edge], runs[ray, edge], sides[edge]
+    across = as_pairs(1j * directions)
+    offsets = (starts * directions.conj()).imag[:, None]
+    tails, heads = (across @ as_pairs(x).T > offsets for x in (rim.points, rim.points + rim.steps))
+    ray, edge = np.divmod(np.flatnonzero(tails != heads), len(sides))
+    turn, side = directions[ray].conj(), sides[edge]
+    tail, run = (rim.points[edge] - starts[ray]) * turn, rim.steps[edge] * turn
     reach = tail.real - tail.imag * run.real / run.imag
     hits = np.flatnonzero((reach > 0) & (run.imag < 0) & (side <= 0))
     hits = hits[np.argsort(reach[hits], kind="stable")]
@@ -135,8 +148,8 @@ def _place_anchors(island: shapely.Polygon, width: float) -> tuple[Points, Float
     """Even points on the shore, and its outward normal over a bridge's width, in radians."""
     shore = shapely.orient_polygons(island).exterior
     along = np.arange(_ANCHORS) * shore.length / _ANCHORS + np.array([[-0.5], [0], [0.5]]) * width
-    points = shapely.get_coordinates(shapely.line_interpolate_point(shore, along % shore.length))
-    behind, anchors, ahead = (points @ np.array([1, 1j])).reshape(3, -1)
+    corners = shapely.get_coordinates(shore) @ np.array([1, 1j])
+    behind, anchors, ahead = np.interp(along % shore.length, measure_travel(corners), corners)
     return anchors, np.angle(-1j * (ahead - behind))
 
 

@@ -25,8 +25,13 @@ from vecart.output.laser.frame import find_contour, find_room, fit_into_room, sh
 from vecart.output.laser.holes import find_inked, holes_in_cells, holes_in_discs
 from vecart.output.laser.line_cuts import add_line_cuts
 from vecart.output.laser.mending import CUTS_PER_BATCH, measure_cuts, mend_cuts
-from vecart.output.laser.pieces import cut_pieces
-from vecart.output.laser.stencil import choose_opening, stencil_cuts, warn_of_lost_detail
+from vecart.output.laser.pieces import cut_pieces, cut_templates
+from vecart.output.laser.stencil import (
+    choose_opening,
+    clear_thin_parts,
+    hold_islands,
+    warn_of_lost_detail,
+)
 from vecart.output.laser.webs import CHORD_ERROR, offset_round, split_polygons
 from vecart.output.toolpaths.scan_lines import scan_lines
 from vecart.output.toolpaths.stroke_order import order_strokes
@@ -35,7 +40,7 @@ from vecart.output.toolpaths.traced_lines import is_traced_line
 # The mockup's colors. Chosen: pale wood, char or a dark wall, and a warm lamp.
 _WOOD, _BURN, _LAMP = "#e6cfa3", "#2b1d12", "#fff6dc"
 # Millimeters, for lines in a mockup when no kerf is given. The average kerf that Ponoko states.
-_USUAL_KERF = 0.2
+USUAL_KERF = 0.2
 # Millimeters. The step in which a laser's coordinates are written.
 _WRITTEN_STEP = 0.001
 # Gaps. Measured: checking the webs along so much takes about 2 GB.
@@ -50,9 +55,13 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     if document.bitmap or document.kind == "line":
         lines = scan_lines(document, machine, 0) if document.bitmap else art[0].paths
         width = MM_PER_INCH / document.bitmap.dpi if document.bitmap else art[0].stroke_width
-        engraving = make_engraved_layer(lines, width or _USUAL_KERF)
+        engraving = make_engraved_layer(lines, width or USUAL_KERF)
         job = _add_contour(replace(document, layers=(engraving,)), contour)
-        return _add_mockup(job, np.array([shape_sheet(document) if contour else sheet]), machine)
+        return add_mockup(job, np.array([shape_sheet(document) if contour else sheet]), machine)
+
+    if document.pieces and document.is_window:
+        job, templates = cut_templates(document, document.pieces, machine)
+        return add_mockup(_add_contour(job, contour), templates, machine)
 
     filled = [layer for layer in art if layer.stroke_width is None]
     layer_shapes = [layer.to_shapely(CHORD_ERROR) for layer in filled]
@@ -62,22 +71,23 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
         job = _add_contour(
             _add_lines(cut_pieces(document, shapes, machine), traced, machine), contour
         )
-        return _add_mockup(job, shapes if len(shapes) else np.array([sheet]), machine)
+        return add_mockup(job, shapes if len(shapes) else np.array([sheet]), machine)
 
     if document.kind in ("stencil", "slots"):
-        _check_length(shapes, document, machine)
+        check_length(shapes, document, machine)
     sheet = shape_sheet(document)
     room = find_room(sheet, machine, has_bridges=document.kind == "stencil")
     if contour:
         # The border is the frame.
         room = sheet.buffer(-machine.gap)
-    notes = (*document.notes, *_warn_of_bridge(document, machine))
+    notes = (*document.notes, *warn_of_bridge(document, machine))
     if document.kind == "stencil":
         wanted = choose_opening(filled, shapes, document, machine)
         scale, center = fit_into_room(wanted, room)
         wanted = shapely.transform(wanted, lambda points: center + scale * (points - center))
         traced = [lines.moved((scale, scale), tuple((1 - scale) * center)) for lines in traced]
-        cuts, is_blank = stencil_cuts(wanted, room, machine), wanted.is_empty
+        cuts = hold_islands(clear_thin_parts(wanted, room, machine), room, machine)
+        is_blank = wanted.is_empty
     elif document.kind == "slots":
         paths = shapely.intersection(offset_round(shapes, -machine.kerf / 2), room)
         cuts, is_blank = split_polygons(paths), len(shapes) == 0
@@ -96,14 +106,14 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     # Lines that are cut leave webs as thin as they were drawn, and may free pieces.
     figures = {} if traced and machine.cut_lines else measure_cuts(cuts, sheet, machine)
     batches = slices_of(max(len(cuts), 1), CUTS_PER_BATCH)
-    inner = order_strokes(Paths.concatenate([_round_off(cuts[batch]) for batch in batches]))
+    inner = order_strokes(Paths.concatenate([round_off(cuts[batch]) for batch in batches]))
     layers = make_cut_layers(inner, restore_arcs(Paths.of_polygons(np.array([sheet]))))
     job = replace(document, layers=layers, report={**document.report, **figures}, notes=notes)
     material = shapely.Polygon(sheet.exterior, shapely.get_exterior_ring(cuts))
-    return _add_mockup(_add_lines(job, traced, machine), np.array([material]), machine)
+    return add_mockup(_add_lines(job, traced, machine), np.array([material]), machine)
 
 
-def _check_length(shapes: Geometries, document: Document, machine: Machine) -> None:
+def check_length(shapes: Geometries, document: Document, machine: Machine) -> None:
     """Webs are checked along every cut, at steps that follow their least width."""
     # In a stencil of several colors, each border belongs to two shapes.
     length = shapely.length(shapes).sum() / (2 if len(document.art_layers) > 1 else 1)
@@ -115,7 +125,7 @@ def _check_length(shapes: Geometries, document: Document, machine: Machine) -> N
         )
 
 
-def _round_off(cuts: Geometries) -> Paths:
+def round_off(cuts: Geometries) -> Paths:
     """With arcs restored. One bulges past its chords, so a cut that it would cross keeps them."""
     chords = Paths.of_polygons(cuts)
     arcs = restore_arcs(chords)
@@ -135,13 +145,13 @@ def _add_lines(job: Document, lines: list[Paths], machine: Machine) -> Document:
     """Cut, if that is asked for. Otherwise scored first, while the sheet is whole."""
     if not lines:
         return job
-    paths, burn = Paths.concatenate(lines), machine.kerf or _USUAL_KERF
+    paths, burn = Paths.concatenate(lines), machine.kerf or USUAL_KERF
     if machine.cut_lines:
         return replace(job, layers=add_line_cuts(job.layers, paths, burn))
     return replace(job, layers=(make_scored_layer(order_strokes(paths), burn), *job.layers))
 
 
-def _warn_of_bridge(document: Document, machine: Machine) -> tuple[str, ...]:
+def warn_of_bridge(document: Document, machine: Machine) -> tuple[str, ...]:
     if machine.bridge is None or document.kind not in ("stencil", "slots"):
         return ()
     if machine.bridge < machine.min_web:
@@ -165,7 +175,7 @@ def _explain_empty_sheet(is_blank: bool, machine: Machine) -> str:
     )
 
 
-def _add_mockup(job: Document, material: Geometries, machine: Machine) -> Document:
+def add_mockup(job: Document, material: Geometries, machine: Machine) -> Document:
     """What is left of the sheet, against a dark wall or a light."""
     stock, beyond = (_BURN, _LAMP) if machine.holes == "light" else (_WOOD, _BURN)
     layers = [
@@ -173,7 +183,7 @@ def _add_mockup(job: Document, material: Geometries, machine: Machine) -> Docume
         Layer("sheet", Paths.of_polygons(material), Paint.solid(stock)),
     ]
     # Holes show without a kerf, but lines do not.
-    width = machine.kerf or _USUAL_KERF
+    width = machine.kerf or USUAL_KERF
     for layer in job.layers:
         if machine.kerf or layer.burn_width or job.kind == "pieces" or machine.cut_lines:
             layers.append(replace(layer, paint=Paint.solid(beyond), stroke_width=width))

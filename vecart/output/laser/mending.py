@@ -15,6 +15,7 @@ from vecart.geometry.vectors import as_pairs
 from vecart.options.machine import SAFETY, Machine
 from vecart.output.laser.bridges import bridge_islands, leave_material
 from vecart.output.laser.thin_parts import CORNER_PERIMETER, cover_parts, grow_cores
+from vecart.output.laser.visibility import Visibility
 from vecart.output.laser.webs import (
     WIDTH_PRECISION,
     Necks,
@@ -52,17 +53,22 @@ class Faults(NamedTuple):
     unsound: Bools
 
 
-def mend_cuts(cuts: Geometries, machine: Machine) -> tuple[Geometries, tuple[str, ...]]:
-    """Cuts that have no faults, and a warning if any had to be given up for that."""
+def mend_cuts(
+    cuts: Geometries, machine: Machine, seen: Visibility | None = None, frees_islands: bool = False
+) -> tuple[Geometries, tuple[str, ...]]:
+    """Cuts that have no faults, and a warning if any had to be given up for that.
+
+    Islands are bridged where they are least `seen`, unless they are meant to come free.
+    """
     sound, cuts = [], _remove_hairs(cuts)
-    faults = find_faults(cuts, machine)
+    faults = find_faults(cuts, machine, frees_islands)
     for attempt in range(_MOST_MENDS):
         if not faults.unsound.any():
             break
         sound.append(cuts[~faults.unsound])
         cuts = _patch_faults(cuts, faults, _PATCH_RADIUS + attempt * _PATCH_GROWTH, machine)
-        cuts = _remove_hairs(cuts)
-        faults = find_faults(cuts, machine)
+        cuts = _remove_hairs(cuts if frees_islands else bridge_islands(cuts, machine, seen))
+        faults = find_faults(cuts, machine, frees_islands)
     lost = cuts[faults.unsound]
     cuts = np.concatenate([*sound, cuts[~faults.unsound]])
     if len(lost) == 0:
@@ -75,7 +81,7 @@ def mend_cuts(cuts: Geometries, machine: Machine) -> tuple[Geometries, tuple[str
     )
 
 
-def find_faults(cuts: Geometries, machine: Machine) -> Faults:
+def find_faults(cuts: Geometries, machine: Machine, frees_islands: bool = False) -> Faults:
     """Thin webs, narrow holes, long slits, and rings, whose middles would fall out."""
     gap = machine.gap - _WEB_SLACK
     first, second = shapely.STRtree(cuts).query(cuts, "dwithin", gap)
@@ -84,7 +90,7 @@ def find_faults(cuts: Geometries, machine: Machine) -> Faults:
     necks = necks._replace(cuts=doubtful[necks.cuts])
     batches = slices_of(len(cuts), CUTS_PER_BATCH)
     slits = [parts for batch in batches for parts in _find_slits(cuts[batch], machine)]
-    unsound = shapely.get_num_interior_rings(cuts) > 0
+    unsound = (shapely.get_num_interior_rings(cuts) > 0) & (not frees_islands)
     unsound |= np.array([len(parts) > 0 for parts in slits], bool)
     unsound[necks.cuts] = True
     return Faults(necks, slits, unsound)
@@ -112,7 +118,7 @@ def _find_slits(cuts: Geometries, machine: Machine) -> list[Geometries]:
 
 
 def _patch_faults(cuts: Geometries, faults: Faults, radius: float, machine: Machine) -> Geometries:
-    """What is left of the unsound cuts, with slits closed, islands bridged and necks patched.
+    """What is left of the unsound cuts, with slits closed and necks patched.
 
     A patch is a disc of material on the middle of a neck, with a `radius` in gaps.
     """
@@ -123,8 +129,7 @@ def _patch_faults(cuts: Geometries, faults: Faults, radius: float, machine: Mach
     squares = np.round(middles * _PATCHES_PER_GAP / machine.gap)
     centers = shapely.points(as_pairs(middles[np.unique(squares, return_index=True)[1]]))
     patches = offset_round(centers, radius * machine.gap)
-    cuts = leave_material(cuts, patches, shapely.STRtree(patches).query(cuts, "intersects"))
-    return bridge_islands(cuts, machine)
+    return leave_material(cuts, patches, shapely.STRtree(patches).query(cuts, "intersects"))
 
 
 def _remove_hairs(cuts: Geometries) -> Geometries:

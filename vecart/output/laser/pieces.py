@@ -7,17 +7,19 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Geometries
+from vecart.errors import OptionError
 from vecart.geometry.arcs import restore_arcs
 from vecart.geometry.faces import border_lines_of
 from vecart.geometry.paths import NODE, Paths
-from vecart.model.document import Document
+from vecart.geometry.smooth_curves import outline_smoothly
+from vecart.model.document import Document, Pieces
 from vecart.model.layer import Layer
 from vecart.options.machine import Machine
 from vecart.output.laser.cut_layers import make_cut_layers, make_engraved_layer
 from vecart.output.laser.cut_order import SHEET, find_sides, order_cuts
-from vecart.output.laser.digits import draw_numbers
-from vecart.output.laser.key import draw_key
-from vecart.output.laser.numbering import FILL, Numbered, fit_heights, number_pieces
+from vecart.output.parts.key import draw_key
+from vecart.output.parts.lettering import draw_numbers
+from vecart.output.parts.numbering import FILL, Numbered, fit_heights, number_pieces
 from vecart.output.toolpaths.stroke_order import order_strokes
 from vecart.output.toolpaths.trails import MEETING_GAP
 
@@ -40,7 +42,30 @@ def cut_pieces(document: Document, shapes: Geometries, machine: Machine) -> Docu
         return job
     if not job.layers:
         return replace(job, notes=(*job.notes, "There is no piece to number."))
-    return _add_numbers(job, _number_parts(document, shapes), machine)
+    numbered = number_pieces(document.list_pieces())
+    borders = Paths.concatenate([layer.paths for layer in job.layers])
+    return _add_numbers(
+        replace(job, key=draw_key(job, job.page, numbered, borders)), numbered, machine
+    )
+
+
+def cut_templates(
+    document: Document, pieces: Pieces, machine: Machine
+) -> tuple[Document, Geometries]:
+    """A window's pieces, each cut on its own outline and numbered; and their shapes."""
+    numbered = number_pieces(pieces)
+    outlines = outline_smoothly(
+        shapely.buffer(numbered.pieces, machine.kerf / 2, join_style="mitre")
+    )
+    job = replace(
+        document, layers=make_cut_layers(order_strokes(outlines), outlines.take(np.arange(0)))
+    )
+    if machine.kerf > pieces.gap:
+        raise OptionError(
+            f"kerf: the templates lie {pieces.gap:g} mm apart, and the beam would burn into them. "
+            "Use a narrower beam, or cut them from the pattern."
+        )
+    return _add_numbers(job, numbered, machine), numbered.pieces
 
 
 def cut_net(lines: Paths) -> tuple[Layer, ...]:
@@ -82,16 +107,6 @@ def _start_at_next_node(rings: Paths) -> Paths:
     return replace(rings, points=rings.points[index], codes=rings.codes[index])
 
 
-def _number_parts(document: Document, shapes: Geometries) -> Numbered:
-    """Each part of each shape is a piece."""
-    filled = [layer for layer in document.art_layers if layer.stroke_width is None]
-    colors = np.vstack([np.broadcast_to(layer.paint.rgb, (len(layer), 3)) for layer in filled])
-    pieces, owners = shapely.get_parts(shapes, return_index=True)
-    is_real = shapely.area(pieces) > 0
-    has_palette = all(layer.paint.is_solid for layer in filled)
-    return number_pieces(pieces[is_real], colors[owners[is_real]], has_palette)
-
-
 def _add_numbers(job: Document, numbered: Numbered, machine: Machine) -> Document:
     """Engraved first, while the sheet is whole."""
     burn = machine.kerf or _USUAL_BURN
@@ -108,5 +123,4 @@ def _add_numbers(job: Document, numbered: Numbered, machine: Machine) -> Documen
             f"number {least:g} mm high, and numbered only in the key. Use a larger size or fewer "
             "pieces."
         )
-    key = draw_key(job, numbered, Paths.concatenate([layer.paths for layer in job.layers]))
-    return replace(job, layers=(*engraving, *job.layers), key=key, notes=tuple(notes))
+    return replace(job, layers=(*engraving, *job.layers), notes=tuple(notes))

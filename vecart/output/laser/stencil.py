@@ -11,6 +11,7 @@ from vecart.options.machine import SAFETY, Machine
 from vecart.output.laser.braces import brace_islands
 from vecart.output.laser.bridges import bridge_islands, choose_bridge_width
 from vecart.output.laser.thin_parts import widen_thin_parts
+from vecart.output.laser.visibility import Visibility
 from vecart.output.laser.webs import offset_round, split_polygons
 from vecart.output.toolpaths.traced_lines import is_traced_line
 
@@ -70,8 +71,10 @@ def _find_attached(shapes: Geometries, chosen: Bools) -> Bools:
     return np.isin(np.arange(len(shapes)), shape[np.isin(clump, clump[chosen[shape]])])
 
 
-def stencil_cuts(opening: shapely.Geometry, room: shapely.Polygon, machine: Machine) -> Geometries:
-    """Cuts within `room` that burn the opening, less its bridges. They have yet to be mended.
+def clear_thin_parts(
+    opening: shapely.Geometry, room: shapely.Polygon, machine: Machine
+) -> Geometries:
+    """Cuts within `room` that burn the opening. They have yet to be bridged and mended.
 
     Where a thin opening and thin material compete for space, the material wins.
     """
@@ -79,15 +82,26 @@ def stencil_cuts(opening: shapely.Geometry, room: shapely.Polygon, machine: Mach
         return np.empty(0, object)
     opening = widen_thin_parts(opening, machine.bore + machine.kerf)
     opening = opening.buffer(-machine.kerf / 2, join_style="mitre")
-    # Beyond the sheet, so that however narrow the frame is, it counts as solid.
-    surround = room.buffer(2 * choose_bridge_width(machine), join_style="mitre")
-    material = surround.difference(
+    material = _surround(room, machine).difference(
         shapely.multipolygons(split_polygons(opening.intersection(room)))
     )
-    cuts = split_polygons(room.difference(widen_thin_parts(material, machine.gap)))
+    return split_polygons(room.difference(widen_thin_parts(material, machine.gap)))
+
+
+def hold_islands(
+    cuts: Geometries, room: shapely.Polygon, machine: Machine, seen: Visibility | None = None
+) -> Geometries:
+    """The cuts, less their bridges."""
     if len(cuts) == 0:
         return cuts
-    return bridge_islands(brace_islands(cuts, surround, machine), machine)
+    return bridge_islands(
+        brace_islands(cuts, _surround(room, machine), machine, seen), machine, seen
+    )
+
+
+def _surround(room: shapely.Polygon, machine: Machine) -> shapely.Polygon:
+    """Beyond the sheet, so that however narrow the frame is, it counts as solid."""
+    return room.buffer(2 * choose_bridge_width(machine), join_style="mitre")
 
 
 def warn_of_lost_detail(

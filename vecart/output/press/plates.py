@@ -32,6 +32,8 @@ _TEXT_SIZE = 3.0
 _TEXT_INDENT = 2
 # Millimeters from the outside of the band of marks to the baseline. Chosen: room for descenders.
 _TEXT_RISE = 1
+# Millimeters. Chosen: a usual kerf, since a laser's hairline would not show in a PNG.
+_SHOWN_LINE = 0.2
 
 
 def check_separable(document: Document) -> None:
@@ -57,7 +59,8 @@ def split_plates(document: Document) -> dict[str, Document]:
         if document.toolpaths is None:
             plates[word] = _make_plate(document, layers, f"{name}, plate {number} of {len(inks)}")
         else:
-            toolpaths = document.toolpaths._replace(mockup=layers)
+            shown = (replace(x, stroke_width=max(x.stroke_width or 0, _SHOWN_LINE)) for x in layers)
+            toolpaths = document.toolpaths._replace(mockup=(*shown,) if document.is_for_laser else layers)
             plates[word] = replace(document, layers=layers, toolpaths=toolpaths)
     return plates
 

@@ -40,18 +40,32 @@ def split_tiles(document: Document, sheet: str, overlap: float) -> Iterator[Docu
             layers.append(replace(part, role="art") if part.role == "marks" else part)
         window = Box(TILE_MARGIN, TILE_MARGIN, size[0], size[1])
         is_last_chance = is_first and (row + 1, column + 1) == (grid.rows, grid.columns)
-        if not (is_last_chance or any(_prints_in(window, x, document.is_on_stock) for x in layers)):
+        captions = [] if document.is_plate else _shift_captions(document, corner, size)
+        is_inked = captions or any(_prints_in(window, x, document.is_on_stock) for x in layers)
+        if not (is_last_chance or is_inked):
             continue
         is_first = False
         label = f"Row {row + 1} of {grid.rows}, column {column + 1} of {grid.columns}"
         left, baseline = TILE_MARGIN + overlap + _TEXT_INDENT, grid.height - TILE_MARGIN + _TICK
-        label = ". ".join([*(caption.text for caption in document.captions), label])
+        label = ". ".join([*(x.text for x in document.captions if document.is_plate), label])
         yield replace(
             document,
             page=Page(grid.width, grid.height, window, window=window),
             layers=(*layers, marks_layer(_place_ticks(size, overlap))),
-            captions=(Caption(label, left, baseline, _TEXT_SIZE),),
+            captions=(
+                *captions,
+                Caption(label, left, baseline, _TEXT_SIZE),
+            ),
         )
+
+
+def _shift_captions(document: Document, corner: Floats, size: Floats) -> list[Caption]:
+    """Those that reach onto the sheet. No letter is wider than it is high."""
+    return [
+        Caption(text, x + TILE_MARGIN - corner[0], y + TILE_MARGIN - corner[1], height)
+        for text, x, y, height in document.captions
+        if -height * len(text) < x - corner[0] < size[0] and 0 < y - corner[1] < size[1] + height
+    ]
 
 
 def _prints_in(window: Box, layer: Layer, is_on_stock: bool) -> bool:

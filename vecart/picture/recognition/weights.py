@@ -28,6 +28,10 @@ from vecart.picture.recognition.transformer import Weights
 _lock = threading.Lock()
 
 
+class DownloadError(VecartError):
+    """The model is not on this machine, and cannot be fetched."""
+
+
 def load_weights(model: str) -> Weights:
     """`model` is the option's value: the model's name, or a folder."""
     with _lock:
@@ -89,7 +93,7 @@ def _download() -> str:
     except Exception as error:
         if stops:
             raise stops[0] from None
-        raise VecartError(
+        raise DownloadError(
             f"Cannot download the model {MODEL} ({MEGABYTES} MB): {type(error).__name__}. Check "
             f"the network and the disk, and run this again. Or fetch its {WEIGHTS_FILE} from the "
             "Hugging Face hub on another machine, and give --model the folder that holds it."

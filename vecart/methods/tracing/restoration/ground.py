@@ -17,6 +17,8 @@ _USUAL_SIDE = 700
 _SIGMAS = 0.7, 1.6
 # Color range. Derived: what a step of 10 levels gives; and, chosen, multiples of the frame's noise.
 _LEAST_EDGE, _EDGE_PER_NOISE = 0.006, 3.5
+# Color range. Derived: what a step of 50 levels gives, which is an edge in any noise.
+_SURE_EDGE = 0.03
 # Color range. Chosen: a ground that varies by less is traced as one color anyway.
 _EVEN = 3 * LEVEL
 # Color range. Chosen: how far a hole may be from the ground as it would go on under the art; and
@@ -130,7 +132,9 @@ def _find_smooth_ground(image: Pixels, zoom: float) -> tuple[Bools, Pixels]:
     """Its pixels, and its shading as that would go on under the art and its shadow."""
     fine, coarse = (np.stack([gaussian_blur(x, zoom * sigma) for x in image]) for sigma in _SIGMAS)
     bends = np.abs(fine - coarse).max(0)
-    limit = _LEAST_EDGE + _EDGE_PER_NOISE * np.median(frame_of(bends))
+    # Where art runs along much of the frame, its edges would pass for noise.
+    low, middle = np.percentile(frame_of(bends), [10, 50])
+    limit = min(_LEAST_EDGE + _EDGE_PER_NOISE * min(middle, 3 * low), _SURE_EDGE)
     zones, count = scipy.ndimage.label(~dilate(bends > limit, round(zoom)))
     on_frame = np.bincount(frame_of(zones), minlength=count + 1)
     on_frame[0] = 0

@@ -6,11 +6,16 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Bools, Bytes, Floats, Geometries, Ints, Points
+from vecart.base.colors import hex_color
 from vecart.base.effort import Effort
-from vecart.output.laser.digits import aspects_of
+from vecart.errors import OptionError
+from vecart.model.document import Pieces
+from vecart.output.parts.lettering import aspects_of
 from vecart.raster.color_spaces import luma, scale_palette_chroma
 from vecart.raster.quantization import CLUSTERING_CHROMA, k_means_centers, nearest_centers
 
+# Millimeters. Chosen: as a laser's curves are flattened.
+_CHORD_ERROR = 0.004
 # Colors. Chosen: a large set of paints, and as many heaps as a table holds.
 _MOST_COLORS = 24
 # Parts of a piece's mean width to which its center is found. Chosen: finer moves it unseen.
@@ -26,13 +31,14 @@ _HALVINGS = 10
 class Numbered(NamedTuple):
     """Pieces in the order of their numbers, from 1.
 
-    `colors` are the pieces' own. Piece k is listed under `palette[groups[k]]`, and `centers` are
-    where the numbers stand.
+    `colors` are the pieces' own. Piece k is listed under `palette[groups[k]]`, whose name is
+    among the `names`. `centers` are where the numbers stand.
     """
 
     pieces: Geometries
     colors: Bytes
     palette: Bytes
+    names: list[str]
     groups: Ints
     centers: Points
 
@@ -41,16 +47,31 @@ class Numbered(NamedTuple):
         return np.arange(1, len(self.pieces) + 1)
 
 
-def number_pieces(pieces: Geometries, colors: Bytes, has_palette: bool) -> Numbered:
+def number_pieces(loose: Pieces) -> Numbered:
     """By color, lightest first, so that each color has one range; and then from the top down.
 
-    Unless the colors are those of a palette, each piece is listed under the nearest of a few.
+    Each part of each shape is a piece, at the size to which it is cut. Unless the colors are those
+    of a palette, each is listed under the nearest of a few.
     """
+    shapes = np.concatenate(
+        [np.empty(0, object), *(x.to_shapely(_CHORD_ERROR) for x in loose.layers)]
+    )
+    if loose.gap:
+        shapes = shapely.buffer(shapes, -loose.gap / 2, join_style="mitre")
+    pieces, owners = shapely.get_parts(shapes, return_index=True)
+    is_real = shapely.area(pieces) > 0
+    if not is_real.any():
+        raise OptionError("parts: the drawing has no piece to list. Check the picture.")
+    colors = np.vstack([np.broadcast_to(x.paint.rgb, (len(x), 3)) for x in loose.layers])
+    pieces, colors = pieces[is_real], colors[owners[is_real]]
+    has_palette = all(layer.paint.is_solid for layer in loose.layers)
     palette, groups = _group_colors(colors if has_palette else _reduce_colors(colors))
+    labels = {hex_color(*x.paint.rgb[0]): x.label for x in loose.layers if x.number and len(x)}
+    names = [labels.get(code, code) for code in (hex_color(*color) for color in palette)]
     x, y = shapely.get_coordinates(shapely.point_on_surface(pieces)).T
     order = np.lexsort((x, y, groups))
     centers = _find_centers(pieces[order], aspects_of(np.arange(1, len(pieces) + 1)))
-    return Numbered(pieces[order], colors[order], palette, groups[order], centers)
+    return Numbered(pieces[order], colors[order], palette, names, groups[order], centers)
 
 
 def fit_heights(numbered: Numbered, tallest: float, margin: float) -> Floats:

@@ -1,0 +1,1 @@
+"""What goes to the bench with loose pieces: their numbers, a key or a pattern, and a list."""
