@@ -15,6 +15,7 @@ SECTIONS = [
     "dither",
     "plotter",
     "stencils",
+    "crafts",
     "color",
     "preview",
     "speed",

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shlex
 import tempfile
 from contextlib import chdir
@@ -29,6 +30,10 @@ GALLERY = {
     "night": ("Light ink, dark paper", "lines chelsea --auto --inks gold --paper midnightblue"),
     "mosaic": ("Mosaic", f"mosaic astronaut --auto {FACE} --cells 2200"),
     "glass": ("Glass", "glass coffee --auto"),
+    "window": (
+        "A window that can be built",
+        "glass astronaut --buildable --crop 14,0,62,70 --height 30cm",
+    ),
     "trace": ("Trace", "trace lighthouse"),
     "photo": ("A photograph, traced", "trace chelsea"),
     "poster": ("Poster", f"poster astronaut --auto {FACE} --levels 3"),
@@ -52,6 +57,15 @@ GALLERY = {
     ),
     "plotter": ("Hatching, plotted", "lines camera --auto --for plotter --pen 0.3mm"),
     "laser": ("Laser", f"lines astronaut --auto {FACE} --for laser --holes light --width 30cm"),
+    "stencils": (
+        "Three stencils, sprayed",
+        f"poster astronaut --auto {FACE} --levels 4 --for laser --sheets stencils --width 30cm",
+    ),
+    "layers": (
+        "A relief in layers",
+        "poster chelsea --auto --colors 5 --levels 3 --brush 1.5 "
+        "--for laser --sheets layers --width 30cm",
+    ),
 }
 BANNER = ("halftone", "riso", "lines", "glass", "trace", "mosaic", "night", "spiral")
 _SIDE, _TILE, _GAP = 720, 400, 8
@@ -63,15 +77,16 @@ def command_for(name: str) -> list[str]:
     output = (
         f"{name}.png" if {"--for", "--machine"} & {*flags} or style == "dither" else f"{name}.svg"
     )
+    output = f"{name}/" if "--sheets" in flags else output
     return [style, f"samples/{sample}.png", "-o", output, *flags]
 
 
 def picture_of(command: list[str], side: int) -> Image.Image:
     # The others show what everybody gets, whether or not they have the model.
-    model = [] if "face" in " ".join(command) else ["--model", "none"]
+    model = [] if re.search("face|buildable|sheets", " ".join(command)) else ["--model", "none"]
     if main([*command, *model, "--quiet"]):
         raise SystemExit(f"Failed: {shlex.join(command)}")
-    output = command[3]
+    output = command[3] + Path(command[1]).name * command[3].endswith("/")
     if output.endswith(".svg"):
         png = resvg_py.svg_to_bytes(svg_path=output, width=3 * side, background="#fff", dpi=96)
         image = Image.open(io.BytesIO(bytes(png))).convert("RGB")
@@ -115,7 +130,7 @@ def current_page() -> str:
         f'<img src="images/{name}.webp" width="480" alt="{title}">\n'
         for name, (title, _) in GALLERY.items()
     ]
-    head = "`--crop face` needs [the model](subjects.md). `docs/make_gallery.py` makes this."
+    head = "Faces are found by [the model](subjects.md). `docs/make_gallery.py` makes this."
     return f"# Gallery\n\n{head}\n" + "".join(entries)
 
 

@@ -30,8 +30,9 @@ from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
 from vecart.styles.window import Glazing, draw_window
 
-# All chosen by eye. What keeps pieces apart on the background, the subject, a face and its eyes.
-_STRESSES = 1, 1, 0.45, 1
+# All chosen by eye. A face's stress is the first over its share of the cells, within the limits,
+# where the rest of the picture has 1. Its eyes have so many times that.
+_FACE_CELLS, _STRESS_LIMITS, _EYE_STRESS = 8.5, (0.11, 1.0), 3.5
 # A pupil's piece: times its true radius; its greatest share of a face's width; and an exponent that
 # darkens it.
 _PUPIL_WIDENING, _WIDEST_PUPIL, _PUPIL_DEPTH = 1.2, 0.2, 2
@@ -65,7 +66,7 @@ def draw(
     follows_outlines = job.is_auto and method == "regions"
     importance = job.picture.importance if job.is_auto and not job.locate_focus() else None
     if follows_outlines:
-        stress = None if importance is None else _stress_pieces(importance)
+        stress = None if importance is None else _stress_pieces(importance, cells)
         division = divide_along_outlines(image, coverage, placing, stress)
     else:
         division = divide_into_cells(image, coverage, placing)
@@ -100,10 +101,13 @@ def draw(
     return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))
 
 
-def _stress_pieces(importance: Pixels) -> Pixels:
-    """Lead would scribble over a face that had a piece for each shade."""
-    levels = 0, SUBJECT_LEVEL, FACE_LEVEL, 1
-    return np.interp(importance, levels, _STRESSES).astype(np.float32)
+def _stress_pieces(importance: Pixels, cells: int) -> Pixels:
+    """What keeps pieces apart. Lead would scribble over a face that had a piece for each shade, so
+    a face of any size gets about enough for its features."""
+    on_faces = cells * float((importance >= FACE_LEVEL - 0.01).mean())
+    face = np.clip(_FACE_CELLS / max(on_faces, 1), *_STRESS_LIMITS)
+    levels, stresses = (0, SUBJECT_LEVEL, FACE_LEVEL, 1), (1, 1, face, min(_EYE_STRESS * face, 1))
+    return np.interp(importance, levels, stresses).astype(np.float32)
 
 
 def _draw_pupils(job: Job, least: float, pieces: Geometries) -> Geometries:

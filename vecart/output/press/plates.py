@@ -60,7 +60,9 @@ def split_plates(document: Document) -> dict[str, Document]:
             plates[word] = _make_plate(document, layers, f"{name}, plate {number} of {len(inks)}")
         else:
             shown = (replace(x, stroke_width=max(x.stroke_width or 0, _SHOWN_LINE)) for x in layers)
-            toolpaths = document.toolpaths._replace(mockup=(*shown,) if document.is_for_laser else layers)
+            toolpaths = document.toolpaths._replace(
+                mockup=(*shown,) if document.is_for_laser else layers
+            )
             plates[word] = replace(document, layers=layers, toolpaths=toolpaths)
     return plates
 
