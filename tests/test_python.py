@@ -67,7 +67,8 @@ def test_a_type_checker_is_shown_every_choice(style):
     hints = get_type_hints(style, localns=names) | get_type_hints(Common)
     for name, option in options_of(style).items():
         if type(option.value_type) is Choice:
-            assert get_args(hints[name]) == option.value_type.choices != ()
+            literal = hints[name] if option.default else get_args(hints[name])[0]
+            assert get_args(literal) == option.value_type.choices != ()
 
 
 @pytest.mark.slow
