@@ -16,7 +16,8 @@ from vecart.output.laser.webs import find_owners, offset_round, sample_rims, spl
 # Least webs, when no width is asked for. Chosen: a bridge carries more than a web does.
 _USUAL_BRIDGE = 1.5
 # Gaps between the points where a bridge may end. Chosen: fewer points are faster to triangulate,
-# but give longer and more slanted bridges.
+# but give longer and more slanted bridges. A set, which has several sheets to bridge, takes half
+# as many.
 _ANCHOR_SPACING = 0.5
 
 
@@ -69,7 +70,7 @@ def bridge_islands(
     for k in np.flatnonzero(shapely.get_num_interior_rings(cuts) > 0):
         rings = shapely.get_rings(cuts[k])
         shores = shapely.polygons(rings)
-        spans = _find_spans(shores, _ANCHOR_SPACING * machine.gap, seen)
+        spans = _find_spans(shores, _ANCHOR_SPACING * machine.gap * (2 if seen else 1), seen)
         tree = _choose_spanning_tree(spans, len(shores))
         if seen:
             worths = shapely.area(shores) / choose_bridge_width(machine)
@@ -107,13 +108,13 @@ def _find_spans(pieces: Geometries, spacing: float, seen: Visibility | None) -> 
         covered = np.flatnonzero(np.any(is_covered, axis=0))
         more = covered[_list_delaunay_edges(rim.points[covered])]
         a, b = np.append(a, more[0]), np.append(b, more[1])
-    a, b = np.append(a, b), np.append(b, a)
     joins_two = piece_of[a] != piece_of[b]
     a, b = a[joins_two], b[joins_two]
     # A sparse graph takes a length of 0 for no edge.
     costs = np.abs(rim.points[a] - rim.points[b]) + 1e-9
     if seen:
         costs *= seen.price(rim.points[a], rim.points[b])
+    a, b, costs = np.append(a, b), np.append(b, a), np.tile(costs, 2)
     order = np.argsort(costs, kind="stable")
     a, b = a[order], b[order]
     return _BridgeSpans(rim.points[a], rim.points[b], piece_of[a], piece_of[b], costs[order])

@@ -12,7 +12,7 @@ from vecart.model.paint import Paint
 from vecart.options.machine import SAFETY
 
 # Chosen: less than a beam can follow. Webs are checked after curves have become these chords.
-_CHORD_ERROR = 0.03
+_CHORD_ERROR = 0.05
 # A share of the picture. Chosen: less bare paper than this is only the rounding of borders.
 _LEAST_BARE = 0.001
 # Chosen: dark card, to show white art that was drawn on transparency.

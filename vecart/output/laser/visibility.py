@@ -16,7 +16,7 @@ _ACROSS_EYE = 1e6
 # Radii of an eye. Chosen by eye: its lids and its corners lie within so many.
 _EYE_SURROUND = 2.0
 # Chosen: points that are read along a bridge.
-_SAMPLES = 7
+_SAMPLES = 5
 
 
 class Visibility(NamedTuple):
