@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 
 from selenium import webdriver
@@ -16,13 +17,18 @@ _FLAGS = (
 
 
 @contextmanager
-def served(*arguments):
+def served(*arguments, **environment):
+    """The user's own work is neither read nor added to."""
     command = [sys.executable, "-m", "vecart", "preview", "--no-browser", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield server.stdout.readline().strip()
-        finally:
-            server.terminate()
+    with tempfile.TemporaryDirectory() as state:
+        environment = os.environ | {"XDG_STATE_HOME": state} | environment
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, text=True, env=environment
+        ) as server:
+            try:
+                yield server.stdout.readline().strip()
+            finally:
+                server.terminate()
 
 
 def chromium():

@@ -71,8 +71,24 @@ class Page:
         self.browser.execute_cdp_cmd("Network.enable", {})
         self.browser.execute_cdp_cmd("Network.setBlockedURLs", {"urls": patterns})
 
+    @property
+    def command(self):
+        return self["command"].get_property("textContent")
+
+    def wait_until_kept(self):
+        self.until(lambda: self.run("return !('keeping' in document.body.dataset)"))
+
+    def download(self, folder, start=None):
+        """The path of the file that the button gives, or that `start` makes it give."""
+        behavior = {"behavior": "allow", "downloadPath": str(folder)}
+        self.browser.execute_cdp_cmd("Page.setDownloadBehavior", behavior)
+        (start or self["download"].click)()
+        return self.until(lambda: [x for x in folder.glob("[!.]*") if x.suffix != ".crdownload"])[0]
+
     def load(self, stored):
-        """As if the tab had kept this from before."""
+        """As if the tab had kept this from before, and the server nothing."""
+        self.wait_until_kept()
+        self.run("return fetch('/works', {method: 'DELETE'}).then(() => null)")
         self.run("sessionStorage.clear(); Object.assign(sessionStorage, arguments[0])", stored)
         self.browser.refresh()
         self.until(lambda: self.all("#width"))
@@ -89,6 +105,7 @@ def running():
         page.until(lambda: page.all("#width"))
         page.drop({"cat.png": encoded(photo("chelsea", "RGB", 60)), "quick.toml": _QUICK})
         page.until(lambda: page["style-name"].text == "Mosaic")
+        page.address = browser.current_url
         yield page, page.run("return {...sessionStorage}")
         server.shutdown()
 
@@ -98,6 +115,8 @@ def page(running):
     """On a mosaic of the cat, in 60 tiles."""
     page, stored = running
     page.block(_THUMBNAILS)
+    if page.browser.current_url != page.address:
+        page.browser.get(page.address)
     page.browser.get_log("browser")
     page.load(stored)
     page.settle()

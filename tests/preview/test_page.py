@@ -2,6 +2,7 @@
 
 import io
 import shlex
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from PIL import Image
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
-from tests.support import encoded, needs
+from tests.support import encoded, needs, photo
 from vecart.api import STYLES
 from vecart.cli import main
 
@@ -19,17 +20,13 @@ RED, GREEN, BLUE, YELLOW = (220, 30, 30), (30, 180, 30), (30, 30, 220), (230, 22
 QUARTERS = np.uint8([[RED, GREEN], [BLUE, YELLOW]]).repeat(20, 0).repeat(30, 1)
 
 
-def command(page):
-    return page["command"].get_property("textContent")
-
-
 def shows(page, name):
     return page.run("return !arguments[0].closest('[hidden]')", page[name])
 
 
 def open_quarters(page):
     page.drop({"quarters.png": encoded(QUARTERS)})
-    page.until(lambda: "quarters.png" in command(page))
+    page.until(lambda: "quarters.png" in page.command)
 
 
 def test_the_sample_and_a_dropped_picture_show_before_anything_is_drawn(page):
@@ -161,10 +158,10 @@ def test_a_focus_is_clicked_within_the_art_and_moved_by_keys(page):
     assert (across, down) == pytest.approx((25, 75), abs=1)
     page["spot"].send_keys(Keys.UP)
     page.settle()
-    assert f"--focus {across},{down - 2} " in command(page)
+    assert f"--focus {across},{down - 2} " in page.command
     page["spot"].send_keys(Keys.DELETE)
     page.settle()
-    assert "--focus" not in command(page)
+    assert "--focus" not in page.command
 
 
 def test_a_machine_sets_the_controls_and_formats_and_an_error_names_its_cause(page):
@@ -184,16 +181,16 @@ def test_a_machine_sets_the_controls_and_formats_and_an_error_names_its_cause(pa
     assert " min" in page["facts"].text
     page.enter("pen", "<b>wide")
     page.settle()
-    assert page["messages"].text.startswith("pen: '<b>wide'")
+    assert page["messages"].text.startswith("Pen: '<b>wide'")
     assert page["pen"].get_attribute("aria-invalid") == "true"
     assert not page["download"].is_enabled()
     page.choose("print")
-    assert command(page).endswith("--cells 60 --width 40mm --bleed 3mm")
+    assert page.command.endswith("--cells 60 --width 40mm --bleed 3mm")
 
 
 def test_inks_are_swatches(page):
     page.drop({"dots.toml": b'style = "halftone"\ncells = 40\ninks = "Sea=navy"'})
-    page.until(lambda: "halftone" in command(page))
+    page.until(lambda: "halftone" in page.command)
     page.all("[aria-label='Add a color to Inks']")[0].click()
     page.until(lambda: page.all("[aria-label='Inks, color 2']"))
     (first,) = page.all("[aria-label='Inks, color 1']")
@@ -202,7 +199,7 @@ def test_inks_are_swatches(page):
         "arguments[0].value = '#008080'; arguments[0].dispatchEvent(new Event('change'))", first
     )
     page.settle()
-    assert "--inks 'Sea=#008080,#1d3557'" in command(page)
+    assert "--inks 'Sea=#008080,#1d3557'" in page.command
 
 
 def test_undo_needs_no_drawing_and_a_reload_forgets_nothing(page):
@@ -246,3 +243,213 @@ def test_a_bad_file_is_explained_and_costs_nothing(page, name, words):
     page.settle()
     assert (page["name"].text, page["download"].is_enabled()) == ("cat.png", True)
     assert words in page["messages"].text
+
+
+def assert_command_makes(page, path):
+    """In the folder of the fixture `cat`."""
+    words = shlex.split(page.command)[1:]
+    assert main(words) == 0
+    if path.suffix != ".zip":
+        assert Path(path.name).read_bytes() == path.read_bytes()
+        return None
+    with zipfile.ZipFile(path) as archive:
+        assert all(Path(name).read_bytes() == archive.read(name) for name in archive.namelist())
+        return archive.namelist()
+
+
+def test_a_focus_stays_on_its_spot_through_a_mirror_a_crop_and_a_style(page):
+    page.unfold()
+    page.enter("focus", "30,40")
+    page["mirror"].click()
+    page.enter("crop", "0,0,50,50")
+    page.choose("glass")
+    assert "--focus 40,80 " in page.command
+    assert (page.value("focus"), page["spot"].get_attribute("style")) == (
+        "40,80",
+        "left: 40%; top: 80%;",
+    )
+    page.enter("crop", "50,0,50,50")
+    page.settle()
+    assert "--focus" not in page.command
+    assert "outside the crop" in page["messages"].text
+
+
+def test_escape_cancels_a_focus_and_the_compare_handle_lies_over_it(page):
+    page["focus-tool"].send_keys(Keys.ENTER)
+    page.until(lambda: "--focus 50,50" in page.command)
+    page["spot"].send_keys(Keys.ESCAPE)
+    page.settle()
+    assert "--focus" not in page.command
+    page.unfold()
+    page.enter("focus", "50,50")
+    page["compare"].click()
+    page.drag("sheet", (0.5, 0.5), (0.8, 0.5))
+    page.settle()
+    assert (page.value("focus"), page["split"].get_attribute("aria-valuenow")) == ("50,50", "80")
+
+
+@pytest.mark.parametrize("key", [None, "d", Keys.CONTROL + "s"])
+def test_a_download_takes_what_is_being_typed_and_waits_for_its_drawing(page, cat, key):
+    page["cells"].send_keys(Keys.CONTROL, "a", Keys.NULL, "77")
+    path = page.download(cat.with_name("got"), key and (lambda: page["cells"].send_keys(key)))
+    assert "--cells 77" in page.command
+    assert_command_makes(page, path)
+
+
+def test_an_open_crop_is_downloaded_undone_kept_and_canceled(page, cat):
+    page["stage"].send_keys("+")
+    zoomed = page["fit"].text
+    page["stage"].send_keys("r")
+    page.until(page["cropper"].is_displayed)
+    page.drag("uncropped", (0.1, 0.1), (0.6, 0.9))
+    first = page.value("crop")
+    page["box"].send_keys(Keys.RIGHT)
+    assert page.value("crop") != first
+    page["box"].send_keys(Keys.CONTROL, "z")
+    assert (page.value("crop"), page.value("cells")) == (first, "60")
+    path = page.download(cat.with_name("got"))
+    assert f"--crop {first}" in page.command
+    assert_command_makes(page, path)
+    page.choose("glass")
+    assert (page["cropper"].is_displayed(), page.value("crop")) == (True, first)
+    page["box"].send_keys(Keys.ESCAPE)
+    page.settle()
+    assert "--crop" not in page.command
+    assert int(page["fit"].text[:-1]) < 0.8 * int(zoomed[:-1])
+
+
+def test_a_format_ends_with_its_job(page):
+    page["more"].click()
+    page.all("#formats label:has([value=pdf])")[0].click()
+    assert page["download-words"].text == "Download PDF"
+    page["more"].click()
+    page.enter("width", "40")
+    page.choose("laser")
+    assert page["download-words"].text == "Download SVG"
+
+
+def test_a_selected_field_is_typed_over_whole(page):
+    page.enter("width", "100")
+    page["width"].send_keys(Keys.CONTROL, "a")
+    page.settle()
+    ActionChains(page.browser).send_keys("80", Keys.ENTER).perform()
+    page.settle()
+    assert page.value("width") == "80 mm"
+
+
+def test_a_slow_file_does_not_undo_a_newer_edit(page):
+    page.run("""
+        const real = fetch, gate = new Promise((open) => window.answer = open);
+        window.fetch = (path, options) => (path.startsWith("/settings") ? gate : Promise.resolve())
+          .then(() => real(path, options));
+    """)
+    page.drop({"late.toml": b'style = "mosaic"\ncells = 20\ngrout = "2mm"'})
+    page.enter("cells", "33")
+    page.run("answer()")
+    page.until(lambda: "--grout 2mm" in page.command)
+    assert "--cells 33" in page.command
+
+
+def test_a_poster_s_tones_colors_and_inks_never_clash(page):
+    page.drop({"a.toml": b'style = "poster"\nbrush = 8'})
+    page.until(lambda: "poster" in page.command)
+    for name, text in ("levels", "5"), ("inks", "navy,red"), ("colors", "4"), ("inks", "navy"):
+        page.enter(name, text)
+        page.settle()
+        assert not page.all("#messages .error")
+    assert (page.value("levels"), page.value("colors")) == ("2", "")
+
+
+def test_the_lines_slider_rests_at_the_count_in_use(page):
+    page.drop({"a.toml": b'style = "lines"\nauto = true\nwidth = "30mm"\npattern = "straight"'})
+    page.until(lambda: "lines" in page.command)
+    page.settle()
+    assert page.value("lines") == "90"
+
+
+def test_a_dropped_profile_is_used_and_its_job_is_played(page, cat):
+    profile = b'description = "Mine"\ndialect = "grbl"\nfor = "plotter"\npen = "2mm"'
+    Path("mine.toml").write_bytes(profile)
+    page.enter("width", "60")
+    page.drop({"mine.toml": profile})
+    page.until(lambda: "--machine mine.toml" in page.command)
+    assert (page.value("cells"), page.value("pen")) == ("60", "2 mm")
+    assert_command_makes(page, page.download(cat.with_name("got")))
+    page["play-tool"].click()
+    page.until(page["playback"].is_displayed)
+    inked = []
+    for key in (Keys.HOME, Keys.PAGE_UP * 5, Keys.END, Keys.PAGE_DOWN * 9):
+        page["scrub"].send_keys(key)
+        inked.append((page.look_at("plot").min(2) < 200).mean())
+    assert inked[0] < 0.02 < inked[3] < inked[1] < inked[2]
+    page["play-done"].click()
+    page.enter("minutes", "0.1")
+    page.settle()
+    assert "--" not in page["messages"].text
+    assert not shows(page, "cells")
+
+
+def test_a_trace_s_colors_are_merged_and_dropped_by_pointing(page, cat):
+    Path("quarters.png").write_bytes(encoded(QUARTERS))
+    page.drop({"quarters.png": encoded(QUARTERS), "a.toml": b'style = "trace"\nkind = "art"'})
+    page.until(lambda: "trace quarters.png" in page.command)
+    page.settle()
+    page.all("#traced-list [value='#dc1e1e']")[0].click()
+    page.all("#merge-list [value='#1e1edc']")[0].click()
+    page.settle()
+    page["ground-tool"].click()
+    page.drag("sheet", (0.8, 0.2), (0.8, 0.2))
+    page.settle()
+    assert "--recolor '#dc1e1e=#1e1edc,#1eb41e=none'" in page.command
+    assert (page.value("colors"), len(page.all("#traced-list button"))) == ("4", 4)
+    assert_command_makes(page, page.download(cat.with_name("got")))
+    page["show-differences"].click()
+    page.until(lambda: page["differences"].get_property("naturalWidth"))
+    sheet = page.look_at("sheet")
+    merged, kept = (
+        sheet[len(sheet) // 4, sheet.shape[1] // 4],
+        sheet[-len(sheet) // 4, -sheet.shape[1] // 4],
+    )
+    assert np.abs([merged - np.array([255, 0, 200]), kept - np.array(YELLOW)]).max() < 5
+    page["show-nodes"].click()
+    assert page["show-nodes"].text.endswith(" nodes")
+
+
+def test_sheets_are_seen_one_by_one_and_come_as_a_zip_over_a_whole_footer(page, cat):
+    job = 'style="poster"\nlevels=3\nbrush=6\nfor="laser"\nsheets="layers"\nmodel="none"'
+    page.drop({"a.toml": job.encode()})
+    page.until(lambda: "--sheets layers" in page.command)
+    assembled = page.look_at("sheet")
+    Select(page["part"]).select_by_visible_text("Sheet 1 of 3")
+    page.until(lambda: "part=" in page["result"].get_attribute("src"))
+    assert page.look_at("sheet")[50:-50, 50:-50].std((0, 1)).max() < 1 < assembled.std()
+    assert len(assert_command_makes(page, page.download(cat.with_name("got")))) == 4
+    for name in ("facts", "command"):
+        for side in ("Width", "Height"):
+            assert page[name].get_property(f"scroll{side}") <= page[name].get_property(
+                f"client{side}"
+            )
+
+
+def test_one_click_cuts_out_and_a_brush_mends_the_mask(page, cat, model):
+    picture = encoded(photo("astronaut", "RGB", 200))
+    Path("her.png").write_bytes(picture)
+    page.drop({"her.png": picture})
+    page.until(lambda: "her.png" in page.command)
+    page["cut-out"].click()
+    page.settle()
+    assert "--mask subject" in page.command
+    page["brush-tool"].click()
+    page.drag("frame", (0.85, 0.1), (0.85, 0.3))
+    page["brush-done"].click()
+    page.unfold()
+    page["mirror"].click()
+    path = page.download(cat.with_name("got"))
+    mask = np.asarray(Image.open(shlex.split(page.command.partition("--mask")[2])[0]))
+    # The stroke, now mirrored; the background beside it; and the face.
+    assert mask[[40, 40, 45], [30, 55, 112]].tolist() == [255, 0, 255]
+    assert_command_makes(page, path)
+    page["face"].click()
+    page.settle()
+    assert "--crop face" in page.command
+    assert not page.all("#messages .error")

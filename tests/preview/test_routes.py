@@ -110,7 +110,7 @@ def test_a_newer_change_stops_running_work_and_refuses_late_work(cat):
 
     tab = Overtaken()
     with pytest.raises(SupersededError):
-        tab.draw(1, Upload.of("cat", cat.read_bytes()), "mosaic", {}, False)
+        tab.draw(1, Order(Upload.of("cat", cat.read_bytes()), "mosaic", {}, False))
     assert tab.stage == "placing cells"
     assert tab.done < 0.2
     page = Page(cat.read_bytes())

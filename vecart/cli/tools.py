@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from vecart.cli.display import complain
+from vecart.errors import OptionError
 from vecart.options.catalog import MACHINE_NAMES, PROFILE_FOLDER
 from vecart.options.machine_profile import read_machine_profile
 from vecart.plugins.inkscape_folders import Home, find_homes
@@ -16,21 +17,37 @@ from vecart.plugins.inkscape_folders import Home, find_homes
 @click.argument("picture", required=False)
 @click.option("--settings", metavar="FILE", help="Start with the style and options in this file.")
 @click.option(
-    "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Unset: any free one."
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="Unset: 28734, or another that is free.",
 )
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
-def preview(picture: str | None, settings: str | None, port: int, no_browser: bool) -> None:
+@click.option(
+    "--forget", is_flag=True, help="Delete the pictures and edits that were kept, and end."
+)
+def preview(
+    picture: str | None, settings: str | None, port: int | None, no_browser: bool, forget: bool
+) -> None:
     """Try styles and options live, on a page in your browser.
 
-    With no picture, it opens on a sample. The page is served to this machine alone, and needs
-    no network.
+    With no picture, it opens on your last work, or on a sample. The page is served to this machine
+    alone, and needs no network.
     """
     # These load numpy and Flask, which help does without.
     import webbrowser
 
+    from vecart.preview.keeping import Keep, find_usual_folder
     from vecart.preview.server import start_listening
 
-    server = start_listening(picture, port, settings, warm_up=True)
+    keep = Keep(find_usual_folder())
+    if forget:
+        if picture or settings or port is not None:
+            raise OptionError("--forget starts no preview. Run it on its own.")
+        keep.forget()
+        complain(f"Emptied {keep.folder}", "")
+        return
+    server = start_listening(picture, port, settings, warm_up=True, keep=keep)
     # Seconds. At Python's 5 ms, a compile in the background makes each request for the page crawl.
     sys.setswitchinterval(0.0005)
     address = f"http://{server.host}:{server.port}/"

@@ -42,10 +42,13 @@ def arcs_to_chords(start: Points, end: Points, half: Floats, tolerance: float) -
     return Paths.of_lines(as_pairs(points), offsets)
 
 
-def restore_arcs(lines: Paths) -> Paths:
-    """Each run of three or more equal chords that turn equally becomes the arc through them."""
+def restore_arcs(lines: Paths, most_rise: float = np.inf) -> Paths:
+    """Each run of three or more equal chords that turn equally becomes the arc through them,
+    unless that would stray from them by over `most_rise`."""
     points = _start_outside_runs(lines.points @ np.array([1, 1j]), lines.rings)
-    start, end, half = _cut_runs_into_arcs(*_find_even_runs(points, lines.rings))
+    first, last, turn = _find_even_runs(points, lines.rings)
+    is_near = np.abs((points[first + 1] - points[first]) * turn) / 8 <= most_rise
+    start, end, half = _cut_runs_into_arcs(first[is_near], last[is_near], turn[is_near])
 
     # An arc's second point becomes its middle, and its other inner points are dropped.
     codes = lines.codes.copy()

@@ -90,7 +90,9 @@ class Document:
     by a word for each file's name, this one is the picture of the finished work. `settings` is a
     record for the user, which no stage of the drawing reads. `mask` is the shape to which the art
     was cut, and `eyes` is where no bridge may lie.
-    A sketch that `is_full` would be no better for more strokes.
+    A sketch that `is_full` would be no better for more strokes. `found` has what the job came to
+    for options that were left to it, and `traced_colors` the few that a trace had before any
+    change.
     """
 
     page: Page
@@ -116,6 +118,8 @@ class Document:
     notes: tuple[str, ...] = ()
     report: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Value] = field(default_factory=dict)
+    found: Mapping[str, Value] = field(default_factory=dict)
+    traced_colors: tuple[str, ...] = ()
 
     @property
     def width(self) -> float:

@@ -175,13 +175,14 @@ def _rules_of_style(style: str, values: _Values) -> _Rules:
 def _rules_of_crafts(values: _Values) -> _Rules:
     if values.get("buildable"):
         yield "method detail focus", " with --buildable, which places its own lead. Leave it out."
+        yield "bleed", " on a window that is built, which ends at its frame. Leave it out."
         if values["for_"] == "laser":
             yield "numbers", " on a window's templates, which are always numbered. Leave it out."
     if values["for_"] != "laser":
         yield "sheets", " without a laser. Add --for laser."
     elif sheets := find_sheets(values):
         alone = " with --sheets, which cuts a whole sheet for each color. Leave it out."
-        yield "plates layout strokes cut_lines numbers", alone
+        yield "plates layout strokes cut_lines numbers contour", alone
         if sheets == STENCILS:
             yield "holes", " on a set of stencils, which is open where paint goes. Leave it out."
         else:

@@ -74,23 +74,24 @@ class Target(NamedTuple):
 def documents_by_file(document: Document, target: Target) -> dict[str, Document]:
     """The document under its name, then any key or pattern, and each sheet or plate."""
     stem, suffix = os.path.splitext(target.path)
-    files, others = {target.path: document}, document.sheets
+    whole, beside = document, {}
     if target.suffix and suffix != target.suffix and not document.export.dpi:
-        files[target.path] = replace(document, export=document.export._replace(dpi=_PREVIEW_DPI))
+        whole = replace(document, export=document.export._replace(dpi=_PREVIEW_DPI))
     if document.pieces and document.is_window:
         pattern = draw_pattern(document, document.pieces)
-        is_pdf = format_of(target.path) == "pdf"
-        pattern = replace(pattern, export=document.export._replace(plates=False))
-        files[f"{stem}-pattern.{'pdf' if is_pdf else 'svg'}"] = pattern
+        ending = "pattern.pdf" if format_of(target.path) == "pdf" else "pattern.svg"
+        beside[ending] = replace(pattern, export=document.export._replace(plates=False))
     elif document.key:
-        files[f"{stem}-key.svg"] = document.key
+        beside["key.svg"] = document.key
     elif document.pieces and target.parts:
         layers, page, *_ = document.pieces
         borders = Paths.concatenate([layer.paths for layer in layers])
-        files[f"{stem}-key.svg"] = draw_key(document, page, number_pieces(document.pieces), borders)
-    if document.export.plates and not others:
-        others = split_plates(document)
-    return files | {f"{stem}-{word}{target.suffix or suffix}": x for word, x in others.items()}
+        beside["key.svg"] = draw_key(document, page, number_pieces(document.pieces), borders)
+    beside |= {f"{word}{target.suffix or suffix}": x for word, x in document.sheets.items()}
+    beside = {k: replace(x, title=f"{document.title} {x.title}".strip()) for k, x in beside.items()}
+    if document.export.plates and not document.sheets:
+        beside |= {f"{word}{suffix}": plate for word, plate in split_plates(document).items()}
+    return {target.path: whole} | {f"{stem}-{ending}": x for ending, x in beside.items()}
 
 
 def encode_files(document: Document, target: Target) -> dict[str, bytes]:

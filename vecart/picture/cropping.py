@@ -48,7 +48,7 @@ def crop_to_box(picture: Picture, box: Floats | None, ratio: float | None) -> Pi
         aspect=ratio or picture.aspect * float((box[2] - box[0]) / (box[3] - box[1])),
         size=picture.size
         and (picture.size[0] * width / grid[0], picture.size[1] * height / grid[1]),
-    )
+    ).moved_by_crop(picture, left, top)
 
 
 def _fit_ratio(picture: Picture, ratio: float) -> tuple[float, float]:
@@ -74,6 +74,7 @@ def crop_picture(picture: Picture, crop: str) -> Picture:
 
     rows, columns = span(top, height, picture.height), span(left, width, picture.width)
     cropped = picture.with_planes(lambda plane: plane[rows, columns])
+    cropped = cropped.moved_by_crop(picture, columns.start, rows.start)
     size = picture.size and (width * picture.size[0], height * picture.size[1])
     return replace(cropped, aspect=ratio or cropped.aspect, size=size)
 
@@ -104,7 +105,9 @@ def crop_to_art(picture: Picture, ratio: float | None) -> Picture:
         picture.size[0] * wide / picture.width,
         picture.size[1] * tall / picture.height,
     )
-    return replace(picture, color=color, alpha=alpha, aspect=ratio or wide / tall, size=size)
+    cropped = replace(picture, color=color, alpha=alpha, aspect=ratio or wide / tall, size=size)
+    left, top = columns[0] - (wide - width) // 2, rows[0] - (tall - height) // 2
+    return cropped.moved_by_crop(picture, left, top)
 
 
 def straighten(picture: Picture, degrees: float) -> Picture:
@@ -121,4 +124,7 @@ def straighten(picture: Picture, degrees: float) -> Picture:
         return np.asarray(padded.rotate(-degrees, Image.Resampling.BICUBIC))[2:-2, 2:-2]
 
     margin = (100 - share) / 2
-    return crop_picture(picture.with_planes(turn), f"{margin},{margin},{share},{share}")
+    cos, sin, aspect = math.cos(angle), math.copysign(math.sin(angle), degrees), picture.aspect
+    rows = (cos, -sin / aspect), (sin * aspect, cos)
+    turned = picture.with_planes(turn).moved(*((x, y, (1 - x - y) / 2) for x, y in rows))
+    return crop_picture(turned, f"{margin},{margin},{share},{share}")

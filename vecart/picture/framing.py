@@ -128,6 +128,8 @@ def _turn(picture: Picture, framing: Framing) -> Picture:
     turns = round(framing.rotate / 90)
     if turns % 4:
         picture = picture.with_planes(lambda plane: np.rot90(plane, -turns))
+    for _ in range(turns % 4):
+        picture = picture.moved((0, -1, 1), (1, 0, 0))
     if turns % 2 and picture.size:
         picture = replace(picture, size=(picture.size[1], picture.size[0]))
     slant = framing.rotate - 90 * turns
@@ -136,7 +138,7 @@ def _turn(picture: Picture, framing: Framing) -> Picture:
 
 def _mirror(picture: Picture) -> Picture:
     return replace(
-        picture.with_planes(np.fliplr),
+        picture.with_planes(np.fliplr).moved((-1, 0, 1), (0, 1, 0)),
         mask=None if picture.mask is None else np.fliplr(picture.mask),
         subject=picture.subject and picture.subject.mirrored(),
     )

@@ -1,8 +1,8 @@
 """The one way in for a picture: from any source to upright sRGB with alpha."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from vecart.base.arrays import Bytes, Pixels
+from vecart.base.arrays import Bytes, Floats, Pixels
 from vecart.errors import PictureError
 from vecart.options.value_types import NO_MODEL
 from vecart.picture.bit_depths import Raster, raster_of_array, raster_of_image
@@ -48,7 +48,8 @@ class Picture:
     the picture is opaque. `aspect` is the true width over height, before any reduction.
     `mask` is the share of each pixel that lies within the shape that the user asked for. `size` is
     the width and height in millimeters, if the file states them. `subject` is what the model found,
-    once that has been asked for."""
+    once that has been asked for. `placement` takes (x, y, 1) of the picture as it was read to the
+    same spot of this one, both in shares of the sides."""
 
     color: Bytes
     alpha: Bytes | None
@@ -58,6 +59,7 @@ class Picture:
     mask: Pixels | None = None
     size: tuple[float, float] | None = None
     subject: Subject | None = None
+    placement: Floats = field(default_factory=lambda: np.eye(3))
 
     @property
     def width(self) -> int:
@@ -94,6 +96,15 @@ class Picture:
         color = np.dstack([change(plane) for plane in self.color.transpose(2, 0, 1)])
         alpha = None if self.alpha is None else np.ascontiguousarray(change(self.alpha))
         return replace(self, color=color, alpha=alpha, aspect=color.shape[1] / color.shape[0])
+
+    def moved(self, across: Sequence[float], down: Sequence[float]) -> "Picture":
+        """Notes that the spot (x, y, 1) now lies at its products with these two."""
+        return replace(self, placement=np.array([across, down, (0, 0, 1)]) @ self.placement)
+
+    def moved_by_crop(self, whole: "Picture", left: float, top: float) -> "Picture":
+        """Notes that this is the part of `whole` from that pixel on."""
+        across = whole.width / self.width, 0, -left / self.width
+        return self.moved(across, (0, whole.height / self.height, -top / self.height))
 
     def recognized(self, model: str) -> "Picture":
         """With its subject, unless it has one or `model` is none."""

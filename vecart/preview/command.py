@@ -20,22 +20,31 @@ def chosen_values(style: str, values: Mapping[str, Value]) -> dict[str, Value]:
     implied = resolve_options(style, options_of(STYLES[style]), None, machine)
     implied |= choose_options(style, values) if values["auto"] else {}
     implied.pop("machine", None)
-    implied["auto"] = bool(find_minutes(values))
+    implied["auto"] = bool(find_minutes(values) or values.get("buildable"))
     unnamed = {name: value for name, value in values.items() if name != "model"}
     implied |= {x: model for x, model in settle_model(unnamed, {}, {}).items() if x == "model"}
     return {name: value for name, value in values.items() if value != implied.get(name)}
 
 
-def command_line(style: str, picture: str, output: str, values: Mapping[str, Value]) -> str:
+def command_line(
+    style: str,
+    picture: str,
+    output: str,
+    values: Mapping[str, Value],
+    names: Mapping[str, str],
+    parts: str | None = None,
+) -> str:
+    """`names` take the place of those options' paths."""
     picture, output = (f"./{name}" if name[0] == "-" else name for name in (picture, output))
-    words = ["vecart", style, picture, "-o", output, *_flags(style, values)]
+    words = ["vecart", style, picture, "-o", output, *_flags(style, values, names)]
+    words += ["--parts", f"./{parts}" if parts[0] == "-" else parts] if parts else []
     if os.name != "nt":
         return shlex.join(words)
     return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
 
 
-def _flags(style: str, values: Mapping[str, Value]) -> list[str]:
-    words, chosen = [], chosen_values(style, values)
+def _flags(style: str, values: Mapping[str, Value], names: Mapping[str, str]) -> list[str]:
+    words, chosen = [], chosen_values(style, values) | dict(names)
     for name, option in options_of(STYLES[style]).items():
         if isinstance(value := chosen.get(name), bool):
             words.append(f"--{'' if value else 'no-'}{option.key}")

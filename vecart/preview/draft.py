@@ -12,6 +12,7 @@ from vecart.base.progress import Progress
 from vecart.base.units import MM_PER_INCH
 from vecart.model.document import Document
 from vecart.model.inks import parse_inks
+from vecart.options.crafts import find_sheets
 from vecart.options.pages import lay_out
 from vecart.picture.reading import Picture
 
@@ -36,6 +37,11 @@ def draw_draft(
 
 def _cheaper_options(style: str, small: Picture, values: Mapping[str, Any]) -> dict[str, Any]:
     cheap: Any = {**values, "bed": None, "numbers": False, "minutes": None}
+    # These take seconds. The plain style shows their colors meanwhile.
+    if values.get("buildable"):
+        cheap |= {"buildable": False, "method": "fit", "cells": min(values["cells"], 300)}
+    if find_sheets(values):
+        values = cheap = cheap | {"sheets": None, "for_": "print", "machine": None, "plates": False}
     coarseness = 1 if values["for_"] == "print" else _MACHINE_COARSENESS
     if coarseness > 1:
         # A wider tool on fewer shapes gives the same tones.

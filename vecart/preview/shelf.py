@@ -36,6 +36,10 @@ class Shelf(Generic[_Thing]):
             self._things[key] = self._things.pop(key)
             return self._things[key][0]
 
+    def keys(self) -> list[Hashable]:
+        with self._lock:
+            return list(self._things)
+
     def get_or_make(self, key: Hashable, make: Callable[[], _Thing]) -> _Thing:
         thing = self.get(key)
         if thing is None:

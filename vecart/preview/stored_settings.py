@@ -1,12 +1,14 @@
 """A settings file, as the values to put into the form."""
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from vecart.api import STYLES
 from vecart.base.text import normalize_text
 from vecart.errors import OptionError
+from vecart.options.machine_profile import Device
 from vecart.options.option import options_of
 from vecart.options.settings_file import find_files, read_settings, resolve_options
 from vecart.options.toml_file import read_table
@@ -52,6 +54,15 @@ def receive_settings(name: str, content: bytes, current_style: str | None) -> St
         for each in files
     )
     return _store(style, values, notes)
+
+
+def is_machine_profile(content: bytes) -> bool:
+    """Whether it names no style, and has a setting that only a profile can have."""
+    with tempfile.TemporaryDirectory() as folder, suppress(OptionError):
+        (path := Path(folder, "file.toml")).write_bytes(content)
+        keys = {key.replace("-", "_") for key in read_table(path)}
+        return "style" not in keys and bool(keys & {*Device._fields} - {"min_piece"})
+    return False
 
 
 def _style_of(path: str, preferred: str | None) -> str:

@@ -6,13 +6,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from vecart.api import STYLES, make_document
 from vecart.base.progress import COMPILING
 from vecart.options.value_types import Value
 from vecart.picture.framing import Framing
 from vecart.preview.draft import draw_draft, pixels_of
+from vecart.preview.keeping import Keep
 from vecart.preview.results import Result
 from vecart.preview.shelf import Shelf
 from vecart.preview.thumbnails import draw_thumbnail
@@ -35,6 +37,17 @@ class SupersededError(Exception):
     """The tab has asked for something newer."""
 
 
+class Order(NamedTuple):
+    """All that is needed to make a drawing again, exactly. `names` are the user's for the files
+    that came from the page."""
+
+    upload: Upload
+    style: str
+    values: Mapping[str, Value]
+    as_draft: bool
+    names: Mapping[str, str] = MappingProxyType({})
+
+
 @dataclass
 class Tab:
     """One open page. It numbers its requests, since they can overtake each other."""
@@ -45,9 +58,9 @@ class Tab:
     # The turns that are compiling, which may be older than the one that waits for them.
     compiling: set[int] = field(default_factory=set)
 
-    def draw(
-        self, turn: int, upload: Upload, style: str, values: Mapping[str, Value], as_draft: bool
-    ) -> Result:
+    def draw(self, turn: int, order: Order) -> Result:
+        upload, style, values, as_draft, names = order
+
         def progress(stage: str, done: float) -> None:
             (self.compiling.add if stage == COMPILING else self.compiling.discard)(turn)
             # A compile is wanted by the next job too.
@@ -64,35 +77,50 @@ class Tab:
             self.compiling.discard(turn)
         progress("writing", 1)
         title = PurePath(upload.name).stem
-        return Result(style, upload.name, values, replace(document, title=title))
-
-
-class Order(NamedTuple):
-    """All that is needed to make a drawing again, exactly."""
-
-    upload: Upload
-    style: str
-    values: Mapping[str, Value]
-    as_draft: bool
+        return Result(style, upload.name, values, replace(document, title=title), names)
 
 
 class Studio:
     """Drawings are large, so only the latest are kept. But their orders outlast them, and one that
     is asked for later is made again. So no tab's work can take away another's."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep: Keep | None = None) -> None:
+        self.keep = keep or Keep()
         self.tabs, self.uploads = Shelf[Tab](_MOST_TABS), Shelf[Upload](_MOST_PICTURES)
         self.orders = Shelf[Order](_MOST_ORDERS)
         self._results = Shelf[Result](_MOST_POINTS, _count_points)
         self._files = Shelf[tuple[str, bytes]](_MOST_FILE_BYTES, lambda file: len(file[1]))
         self._thumbnails = Shelf[bytes](_MOST_THUMBNAILS)
+        self._offered = set[str]()
         self._jobs, self._quiet = 0, threading.Condition()
         # The background threads that are compiling, and whether any has.
         self._compiling, self._has_compiled = set[int](), False
 
     @cached_property
     def sample(self) -> Upload:
-        return Upload.of_file(str(SAMPLE), SAMPLE.name)
+        return Upload.of_file(str(SAMPLE))
+
+    def find_upload(self, key: str) -> Upload | None:
+        """One of this run, or one that was kept from another."""
+        if not (upload := self.uploads.get(key)) and (kept := self.keep.read_picture(key)):
+            self.uploads.put(key, upload := Upload.of(*kept))
+        return upload
+
+    def list_pictures(self) -> list[object]:
+        return [*self.uploads.keys(), *self.keep.list_pictures()]
+
+    def keep_work(self, key: str, work: dict[str, Any], replaces: str | None) -> None:
+        """With its pictures. The one in hand comes last, so that it is the last to be dropped."""
+        self.keep.save_work(key, work, replaces)
+        keys = [state["picture"]["id"] for state in work["states"]]
+        held = keys[work["index"]]
+        for each in [*sorted({*keys} - {held}), held]:
+            upload = self.uploads.get(each)
+            # An older picture is offered once: it may have been dropped for lack of room.
+            is_due = each == held or each not in self._offered
+            if upload and is_due and each != self.sample.key and not self.keep.find_file(each):
+                self._offered.add(each)
+                self.keep.add_file(upload.name, upload.read())
 
     def draw(self, tab: Tab, turn: int, order: Order) -> tuple[str, Result]:
         if turn < tab.newest:
@@ -134,7 +162,7 @@ class Studio:
     def _fill(self, order: Order, tab: Tab, turn: int) -> Result:
         def draw() -> Result:
             with self._in_front():
-                return tab.draw(turn, *order)
+                return tab.draw(turn, order)
 
         return self._results.get_or_make(_identity(order), draw)
 
@@ -174,5 +202,6 @@ def _identity(order: Order) -> tuple[object, ...]:
 
 
 def _count_points(result: Result) -> int:
-    layers = *result.document.layers, *result.document.as_made().layers
+    documents = result.document, result.document.as_made(), *result.document.sheets.values()
+    layers = [layer for document in documents for layer in document.layers]
     return max(sum(len(layer.paths.points) for layer in layers), _LEAST_POINTS)

@@ -1,4 +1,4 @@
-"""The pictures that have been opened. They are kept for as long as the preview runs."""
+"""The pictures that have been opened."""
 
 import io
 import os
@@ -16,6 +16,7 @@ from vecart.errors import PictureError
 from vecart.picture.framing import Framing, frame_picture
 from vecart.picture.reading import Picture, read_picture
 from vecart.preview.draft import DRAFT_PIXELS, pixels_of
+from vecart.preview.keeping import key_of
 
 SAMPLE = Path(__file__).with_name("static") / "sample" / "astronaut.jpg"
 # Chosen: about a screen's worth.
@@ -25,35 +26,41 @@ _spool_lock = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """`name` is only ever shown, never opened."""
+    """`name` is only ever shown, never opened. `key` follows from it and the content."""
 
     name: str
     read: Callable[[], bytes]
     small: Picture
+    key: str
 
     @classmethod
     def of(cls, name: str, content: bytes) -> Self:
         small = read_picture(content, DRAFT_PIXELS)
-        return cls(name, _set_aside(content), small)
+        return cls(name, _set_aside(content), small, key_of(name, content))
 
     @classmethod
-    def of_file(cls, path: str, name: str | None = None) -> Self:
+    def of_file(cls, path: str) -> Self:
         try:
             with open(path, "rb") as file:
                 content = file.read()
         except OSError as error:
             raise PictureError(f"Cannot read {path}: {error.strerror}. Check its name.") from None
-        return cls(name or path, lambda: content, read_picture(path, DRAFT_PIXELS))
+        return cls(path, lambda: content, read_picture(path, DRAFT_PIXELS), key_of(path, content))
+
+    @property
+    def shown(self) -> Picture:
+        """At the size of a screen."""
+        return _shown(self)
 
     def for_draft(self, framing: Framing) -> Picture:
         """The whole picture, with enough pixels that a draft's worth is left after the crop."""
         if not framing.crop:
             return self.small
-        return read_picture(pixels_of(_shown(self)), round(DRAFT_PIXELS / framing.kept_share))
+        return read_picture(pixels_of(self.shown), round(DRAFT_PIXELS / framing.kept_share))
 
     def as_png(self, framing: Framing) -> bytes:
         """As vecart reads it, which a browser may not."""
-        pixels, file = pixels_of(frame_picture(_shown(self), framing)), io.BytesIO()
+        pixels, file = pixels_of(frame_picture(self.shown, framing)), io.BytesIO()
         image = Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
         image.save(file, "PNG", compress_level=1)
         return file.getvalue()

@@ -138,7 +138,7 @@ def draw(
     document = job.document(
         layers, _KINDS[machine.target], paper=paper, size=complex(width, height)
     )
-    return replace(document, notes=(*document.notes, *notes))
+    return replace(document, notes=(*document.notes, *notes), found={"lines": count})
 
 
 def _count_lines(job: Job, pattern: str, asked: int | None) -> int:

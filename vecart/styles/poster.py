@@ -118,7 +118,9 @@ def draw(
         for layer in document.layers
     ]
     notes = [_PAPER_IS_CLEAR] if paper and background == "clear" else []
-    return replace(document, layers=tuple(layers), notes=(*document.notes, *notes))
+    return replace(
+        document, layers=tuple(layers), notes=(*document.notes, *notes), found={"levels": levels}
+    )
 
 
 def _name_tones(inks: str, paper: str | None, levels: int, in_color: bool) -> list[Ink | None]:

@@ -72,9 +72,11 @@ def draw(
     if strokes:
         for_machine, bleeds = request.target != "print", bool(request.settings["bleed"])
         art = find_strokes(art, kind, tolerance, for_machine, bleeds)
+    traced = recoloring.list_colors(art)
     if recolor:
         art = recoloring.recolor(art, recolor)
     document = flat_document(job, art, layout, background, is_stock, min_piece, paper)
     layers = tuple(replace(x, label=names.get(x.label, x.label)) for x in document.layers)
     report = {**document.report, "kind": kind, "diagnosis": diagnosis.report()}
-    return replace(document, layers=layers, report=report)
+    found = {"colors": len(traced)} if traced and kind in ("art", "ink") and not art.coats else {}
+    return replace(document, layers=layers, report=report, found=found, traced_colors=traced)

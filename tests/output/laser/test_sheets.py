@@ -14,6 +14,7 @@ from tests.crafts import assert_layers, assert_stencils, list_sheets, measure_di
 from tests.support import SAMPLES, photo, rendered
 from vecart.cli import main
 from vecart.options.machine import Machine
+from vecart.output.laser.cuts import round_off
 from vecart.output.laser.stencil import hold_islands
 from vecart.output.laser.visibility import Visibility
 from vecart.output.parts.lettering import spell_in_capitals
@@ -142,3 +143,8 @@ def test_a_blank_picture_and_a_contour_are_refused():
         vecart.poster(np.ones((20, 20)), sheets="stencils", brush=8, **LASER)
     with pytest.raises(vecart.OptionError, match="square frame"):
         vecart.poster(np.ones((20, 20)), sheets="layers", contour=2, **LASER)
+
+
+def test_a_coarse_polygon_is_not_written_as_the_circle_around_it():
+    polygon = shapely.Point(0, 0).buffer(30, quad_segs=8)
+    assert round_off(np.array([polygon])).polygons(0.001)[0].area == pytest.approx(polygon.area)

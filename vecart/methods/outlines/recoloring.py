@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vecart.base.arrays import Ints
 from vecart.base.colors import hex_color, parse_color
 from vecart.errors import OptionError
 from vecart.methods.outlines.artwork import Artwork
@@ -12,10 +13,15 @@ from vecart.raster.color_spaces import color_difference
 _FAR = 35
 
 
+def list_colors(art: Artwork) -> tuple[str, ...]:
+    """Those that `recolor` can name, with the background's. None, if each region has its own."""
+    colors = art.palette[_list_labels(art), :3] if art.region_paint is None else ()
+    return tuple(dict.fromkeys(hex_color(*color) for color in colors))
+
+
 def recolor(art: Artwork, changes: str) -> Artwork:
     """`changes` is canonical: FROM=TO,... All are made at once, so two colors can swap."""
-    used = np.unique([*art.labels, *(lines.label for lines in art.strokes)])
-    used = used[art.palette[used, 3] > 0]
+    used = _list_labels(art)
     palette, notes, named = art.palette.copy(), list(art.notes), dict[int, str]()
     for change in changes.split(",") if len(used) else ():
         old, new = change.split("=")
@@ -48,3 +54,8 @@ def recolor(art: Artwork, changes: str) -> Artwork:
         strokes=tuple(strokes),
     )
     return art if art.squares else join_regions(art, np.arange(len(art.labels)))
+
+
+def _list_labels(art: Artwork) -> Ints:
+    used = np.unique([*art.labels, *(lines.label for lines in art.strokes)]).astype(np.int64)
+    return used[art.palette[used, 3] > 0]

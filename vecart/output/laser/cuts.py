@@ -128,7 +128,8 @@ def check_length(shapes: Geometries, document: Document, machine: Machine) -> No
 def round_off(cuts: Geometries) -> Paths:
     """With arcs restored. One bulges past its chords, so a cut that it would cross keeps them."""
     chords = Paths.of_polygons(cuts)
-    arcs = restore_arcs(chords)
+    # Webs were measured between the chords.
+    arcs = restore_arcs(chords, 1.5 * CHORD_ERROR)
     if len(cuts) == 0:
         return arcs
     flat = arcs.flattened(_WRITTEN_STEP / 2)

@@ -61,7 +61,7 @@ def plan_sheets(document: Document, kind: str, machine: Machine) -> Document:
         label = _label_sheet(document, f"{number}/{len(made)}", color) if is_labeled else None
         sheet = _make_sheet(document, np.append(own.cuts, pins), above, label, machine)
         word = "-".join([str(number), *re.findall(r"\w+", color.name.lower())])[:_LONGEST_WORD]
-        title = f"{document.title} {color.name}, sheet {number} of {len(made)}".strip()
+        title = f"{color.name}, sheet {number} of {len(made)}"
         sheets[word] = replace(sheet, title=title)
         notes += [f"Sheet {number}: {note}" for note in own.notes]
         if (is_sprayed or number > 1) and not len(own.cuts):

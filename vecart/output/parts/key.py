@@ -66,7 +66,7 @@ def lay_out_key(document: Document, page: Page, numbered: Numbered, art: list[La
         layers,
         captions=tuple(captions),
         export=Export(svg_units=document.export.svg_units),
-        title=f"{document.title} key".strip(),
+        title="key",
     )
 
 

@@ -40,7 +40,7 @@ def draw_pattern(document: Document, pieces: Pieces) -> Document:
         page=key.page._replace(height=bottom + 3 * em),
         layers=(*key.layers, Layer("scale", bar, Paint.solid("black"))),
         captions=(*key.captions, Caption(words, em, bottom, em)),
-        title=f"{document.title} pattern".strip(),
+        title="pattern",
     )
 
 

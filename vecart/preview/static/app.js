@@ -1,132 +1,91 @@
-// Joins the page's parts: each change goes into the history, and each state of it is drawn.
+// Joins the page's parts. There is one state, and `render` derives all of the page from it.
+//
+// The work is in `history`, the server's answers about it in `drawer`, and what is being looked at
+// in `look`. A part keeps no copy of these: it is shown a view, and reports what the user does.
 
+import { Brush } from "./brush.js";
+import { Colors } from "./colors.js";
 import { Compare } from "./compare.js";
 import { Cropper } from "./cropper.js";
-import { $, loadImage } from "./dom.js";
+import { $ } from "./dom.js";
 import { Drawer } from "./drawer.js";
 import { Exports } from "./exports.js";
 import { Gallery } from "./gallery.js";
 import { History } from "./history.js";
-import { enter, progress, tell } from "./notices.js";
+import { Keeper } from "./keeper.js";
+import { showStatus, tell } from "./notices.js";
 import { acceptFiles } from "./opening.js";
 import { Panel } from "./panel.js";
-import { pictureAddress, post } from "./server.js";
+import { Player } from "./player.js";
+import { post } from "./server.js";
 import { listenForShortcuts } from "./shortcuts.js";
 import { Spot } from "./spot.js";
-import { Viewer } from "./viewer.js";
-import { Work, optionsOf } from "./work.js";
+import { Stage } from "./stage.js";
+import { Toolbar } from "./toolbar.js";
+import { viewOf } from "./view.js";
+import { Work } from "./work.js";
 
 const setup = await post("/tabs");
-const work = new Work(setup), history = new History(setup.run, work.opening(), render);
-const change = (name, value, settled) => history.push(work.withChoice(history.state, name, value), settled);
-const panel = new Panel(setup, change), spot = new Spot(change), cropper = new Cropper(change);
-const compare = new Compare(), viewer = new Viewer(() => compare.place());
-const exports = new Exports(setup, (format) => panel.hideIdle(format));
-const gallery = new Gallery(setup, (style) => history.push({ ...history.state, style }));
-// The picture on the stage, and whether a drawing of it is there yet.
-let staged = null, isDrawn = false;
-
-const drawer = new Drawer(setup.tab, {
-  started: suspend,
-  progressed: progress,
-  described(form) {
-    const { state } = history, { options } = setup.styles[state.style];
-    const place = options.find(({ kind, name }) => kind === "Place" && !form.idle.includes(name));
-    panel.show(state, form);
-    spot.show(place, form.used[place?.name]);
-    cropper.show(state.picture, form.used);
-    if (!history.isMoving) gallery.show(state.picture, form.used);
-  },
-  drafted(draft) {
-    // The sample's stand-in is a finished drawing, and so better than a draft.
-    if (!isOpening(history.state) || isDrawn) exhibit(draft);
-    conclude("draft");
-  },
-  finished(drawing) {
-    exhibit(drawing);
-    panel.showFound(drawing);
-    exports.offer(drawing);
-    $("facts").textContent = drawing.facts.join("  ·  ");
-    conclude("done");
-  },
-  failed(message) {
-    $("facts").textContent = $("command").textContent = "";
-    tell("warning", []);
-    conclude("failed", message);
-  },
+const work = new Work(setup), keeper = new Keeper(setup, work), drawer = new Drawer(setup.tab, render);
+const history = new History(await keeper.restore(), () => {
+  tell("file", []);
+  keeper.keep(history);
+  render();
 });
+// `opening` stands for a file that the server is still reading.
+const look = { tool: null, isComparing: false, overlay: null, part: null, opening: null };
 
-function render(state, settled) {
-  const { picture, style } = state;
+const actions = {
+  // `edit` takes the work's state, and gives the next. A slider is not settled while it moves.
+  edit: (edit, settled = true) => history.push(edit(history.state), settled),
+  change: (name, value, settled) => actions.edit((state) => work.withChoice(state, name, value), settled),
+  look(changes) {
+    Object.assign(look, changes);
+    render();
+  },
+  view: () => viewOf(setup, work, history, drawer, look),
+  work,
+};
+const compare = new Compare(actions);
+const parts = [
+  new Panel(setup, actions), new Gallery(setup, actions), new Stage(() => compare.place()), compare,
+  new Toolbar(actions), new Cropper(actions), new Spot(actions), new Brush(actions), new Colors(actions),
+  new Player(actions), new Exports(setup, actions), { show: showStatus }, { show: showHeader },
+];
+
+// Removing a field that has the keyboard commits it, which is a change in the midst of a render.
+let isRendering = false, isDue = false;
+
+function render() {
+  isDue = true;
+  if (isRendering) return;
+  isRendering = true;
+  try {
+    while (isDue) {
+      isDue = false;
+      drawer.want(work.jobOf(history.state), !history.isMoving);
+      const view = actions.view();
+      look.tool = view.tool;
+      for (const part of parts) part.show(view);
+    }
+  } finally {
+    isRendering = false;
+  }
+}
+
+function showHeader({ state, isSample }) {
+  const name = look.opening?.name ?? state.picture.name.split(/[\\/]/).pop();
+  $("name").textContent = name;
+  $("invitation").hidden = !($("name").hidden = isSample && !look.opening?.name);
+  document.title = `${name} – vecart`;
   $("undo").disabled = !history.canStep(-1);
   $("redo").disabled = !history.canStep(1);
-  name(picture.name, picture.id === setup.sample.id);
-  tell("file", []);
-  gallery.select(style);
-  if (picture.id !== staged) stage(state);
-  drawer.draw({ picture: picture.id, style, options: optionsOf(state) }, settled);
 }
 
-function name(words, isSample) {
-  $("name").textContent = words;
-  $("invitation").hidden = !($("name").hidden = isSample);
-  document.title = `${words} – vecart`;
-}
-
-function isOpening(state) {
-  const isUntouched = JSON.stringify(optionsOf(state)) === JSON.stringify({ auto: true });
-  return state.picture.id === setup.sample.id && state.style === Object.keys(setup.styles)[0] && isUntouched;
-}
-
-async function stage(state) {
-  const id = staged = state.picture.id;
-  isDrawn = false;
-  viewer.fit();
-  const address = isOpening(state) ? "/static/sample/opening.webp" : pictureAddress(state.picture);
-  const image = await loadImage(address).catch(() => null);
-  if (!image || staged !== id || isDrawn) return;
-  viewer.showPicture(image);
-  compare.show(pictureAddress(state.picture));
-}
-
-function suspend() {
-  enter("working");
-  exports.offer(null);
-}
-
-function exhibit(drawing) {
-  isDrawn = true;
-  viewer.show(drawing);
-  compare.show(pictureAddress({ id: drawing.job.picture }, drawing.found));
-}
-
-function conclude(state, error = "") {
-  enter(state);
-  tell("error", error ? [error] : []);
-  panel.blame(error);
-  if (state !== "draft") gallery.complete();
-}
-
-acceptFiles(setup.most_bytes, {
-  style: () => history.state.style,
-  reading() {
-    drawer.cancel();
-    suspend();
-  },
-  glimpsed(image, fileName) {
-    staged = null;
-    name(fileName, false);
-    viewer.showPicture(image);
-  },
-  opened(picture, settings) {
-    const state = picture ? work.withPicture(history.state, picture) : history.state;
-    history.push(settings ? work.withSettings(state, settings) : state);
-  },
-  refused: () => history.announce(),
-});
+acceptFiles(setup, actions);
+keeper.listen(actions, () => history.restart(work.opening(true)));
 $("undo").onclick = () => history.step(-1);
 $("redo").onclick = () => history.step(1);
-$("reset").onclick = () => history.push(work.withStyleReset(history.state));
-listenForShortcuts();
-history.restore((state) => work.adopt(state));
-history.announce();
+listenForShortcuts(actions);
+keeper.keep(history);
+render();

@@ -38,9 +38,9 @@ export function turned(box, turns) {
   return turns % 4 ? turned([1 - bottom, left, 1 - top, right], (turns % 4 + 3) % 4) : box;
 }
 
-// The crop option's canonical text, for a picture of this width over height.
+// From the crop option, for a picture of this width over height. One that is to be found is whole.
 export function readBox(crop, aspect) {
-  if (!crop || crop.startsWith("art")) return WHOLE;
+  if (!/^[\d.]+(:[\d.]+|(,[\d.]+){3})$/.test(crop)) return WHOLE;
   const [across, down] = crop.split(":");
   if (down) return centered(across / down / aspect);
   const [left, top, width, height] = crop.split(",").map((part) => part / 100);

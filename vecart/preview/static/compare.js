@@ -1,6 +1,7 @@
 // The original beside the drawing, with a line between them to drag.
 
 import { $, clamp, onArrows, onDrag } from "./dom.js";
+import { pictureAddress } from "./server.js";
 
 const STEP = 0.05;
 
@@ -8,12 +9,8 @@ export class Compare {
   // Across the part of the sheet that is in view, so that the line cannot be lost by zooming.
   share = 0.5;
 
-  constructor() {
-    $("compare").onclick = () => {
-      $("before").hidden = $("split").hidden = !$("before").hidden;
-      $("compare").ariaPressed = !$("before").hidden;
-      this.show(this.address);
-    };
+  constructor(actions) {
+    $("compare").onclick = () => actions.look({ isComparing: !actions.view().isComparing });
     onDrag($("split"), () => ({
       move: (event) => {
         const { left, right } = inView();
@@ -24,9 +21,12 @@ export class Compare {
   }
 
   // The picture, framed as the drawing is.
-  show(address) {
-    this.address = address;
-    if (address && !$("before").hidden && $("original").getAttribute("src") !== address) $("original").src = address;
+  show({ isComparing, exhibit, state }) {
+    const address = pictureAddress(state.picture, exhibit?.job.options);
+    $("before").hidden = $("split").hidden = !isComparing;
+    $("compare").ariaPressed = isComparing;
+    if (!isComparing) return;
+    if ($("original").getAttribute("src") !== address) $("original").src = address;
     this.place();
   }
 

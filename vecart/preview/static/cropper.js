@@ -1,8 +1,8 @@
-// Crop by dragging a box over the whole picture.
+// Crop by dragging a box over the whole picture. The box is the option itself, so each move of it is
+// an edit like any other, which can be undone and downloaded.
 
 import { WHOLE, centered, mirrored, moved, readBox, spanned, turned, writeBox } from "./boxes.js";
 import { $, clamp, element, loadImage, onArrows, onDrag, percent, shareOf } from "./dom.js";
-import { reporting } from "./notices.js";
 import { pictureAddress } from "./server.js";
 
 const RATIOS = ["1:1", "4:3", "3:2", "16:9", "3:4", "2:3", "4:5"];
@@ -11,7 +11,8 @@ const HANDLES = [[0, 0], [0.5, 0], [1, 0], [1, 0.5], [1, 1], [0.5, 1], [0, 1], [
 const STEP = 0.02, LEAST_DRAG_PIXELS = 4;
 
 export class Cropper {
-  constructor(change) {
+  constructor(actions) {
+    this.actions = actions;
     $("ratio").append(new Option("Any shape", ""), ...RATIOS.map((ratio) => new Option(ratio)));
     $("box").append(...HANDLES.map(([x, y]) => {
       const handle = element("i", { at: [x, y] });
@@ -19,11 +20,9 @@ export class Cropper {
       Object.assign(handle.style, { left: percent(x), top: percent(y), cursor: `${cursor}-resize` });
       return handle;
     }));
-    $("crop-tool").onclick = reporting(() => this.open());
-    $("crop-cancel").onclick = () => this.close();
-    $("crop-done").onclick = () => {
-      this.close();
-      change("crop", writeBox(turned(this.flipped(this.box), -this.turns)));
+    $("crop-cancel").onclick = () => {
+      actions.change("crop", this.cropAtOpening);
+      actions.look({ tool: null });
     };
     $("crop-all").onclick = () => {
       $("ratio").value = "";
@@ -33,40 +32,48 @@ export class Cropper {
     $("box").onkeydown = (event) => event.key === "Enter" && (event.preventDefault(), $("crop-done").click());
     onArrows($("box"), (right, down, event) => this.nudge(right * STEP, down * STEP, event.shiftKey));
     onDrag($("cropper"), (down) => {
-      const follow = this.dragFrom(down);
+      const follow = this.dragFrom(down), before = actions.view().state;
       const isMeant = (event) => Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > LEAST_DRAG_PIXELS;
       return {
-        move: (event) => isMeant(event) && this.put(follow(shareOf($("uncropped"), event))),
-        end: () => $("box").focus(),
+        move: (event) => isMeant(event) && this.put(follow(shareOf($("uncropped"), event)), false),
+        end() {
+          actions.edit((state) => state);
+          $("box").focus();
+        },
+        cancel: () => actions.edit(() => before),
       };
     });
   }
 
-  show(picture, used) {
-    Object.assign(this, { picture, used });
-    this.close();
-  }
-
   // A picture is cropped before it is turned, but is shown here the way up that it will have.
-  async open() {
-    if (!this.picture) return;
-    const { crop, rotate, mirror } = this.used;
-    this.turns = quarterTurns(rotate);
-    const image = await loadImage(pictureAddress(this.picture, { rotate: 90 * this.turns, mirror }));
-    $("whole").replaceWith(Object.assign(image, { id: "whole", alt: $("whole").alt }));
-    this.aspect = image.naturalWidth / image.naturalHeight;
-    $("uncropped").style.setProperty("--aspect", this.aspect);
-    $("ratio").value = "";
-    this.put(this.flipped(turned(readBox(crop, this.turns % 2 ? 1 / this.aspect : this.aspect), this.turns)));
-    reveal(true);
-    $("box").focus();
+  show({ tool, state, options, form, lastForm }) {
+    const isOpen = tool === "crop", { rotate, mirror } = { ...options, ...lastForm?.used };
+    if (isOpen && !this.isOpen) {
+      this.cropAtOpening = options.crop ?? null;
+      $("ratio").value = "";
+    }
+    Object.assign(this, { isOpen, turns: quarterTurns(Number(rotate) || 0), isMirrored: Boolean(mirror) });
+    const address = pictureAddress(state.picture, { rotate: 90 * this.turns, mirror });
+    if (isOpen && this.address !== address) this.load(address);
+    const isShown = isOpen && this.loaded === address, wasHidden = $("cropper").hidden;
+    $("cropper").hidden = !($("stage").inert = isShown);
+    if (!isShown) return;
+    const aspect = this.turns % 2 ? 1 / this.aspect : this.aspect;
+    this.box = this.flipped(turned(readBox(form?.used.crop ?? options.crop, aspect), this.turns));
+    const [left, top, right, bottom] = this.box;
+    $("box").style.inset = [top, 1 - right, 1 - bottom, left].map(percent).join(" ");
+    $("box").classList.toggle("whole", !writeBox(this.box));
+    if (wasHidden) $("box").focus();
   }
 
-  close() {
-    if ($("cropper").hidden) return;
-    const hadFocus = document.activeElement.closest("#cropper, #crop-tools");
-    reveal(false);
-    if (hadFocus) $("crop-tool").focus();
+  async load(address) {
+    this.address = address;
+    const image = await loadImage(address).catch(() => null);
+    if (!image || this.address !== address) return;
+    $("whole").replaceWith(Object.assign(image, { id: "whole", alt: $("whole").alt }));
+    Object.assign(this, { loaded: address, aspect: image.naturalWidth / image.naturalHeight });
+    $("uncropped").style.setProperty("--aspect", this.aspect);
+    this.actions.look({});
   }
 
   get shape() {
@@ -75,7 +82,7 @@ export class Cropper {
   }
 
   flipped(box) {
-    return this.used.mirror ? mirrored(box) : box;
+    return this.isMirrored ? mirrored(box) : box;
   }
 
   // Gives the box for each place that the pointer goes on to.
@@ -98,16 +105,9 @@ export class Cropper {
     this.put(spanned([left, top], [clamp(corner[0], left, 1), clamp(corner[1], top, 1)], shape));
   }
 
-  put(box) {
-    const [left, top, right, bottom] = this.box = box;
-    $("box").style.inset = [top, 1 - right, 1 - bottom, left].map(percent).join(" ");
-    $("box").classList.toggle("whole", !writeBox(box));
+  put(box, settled = true) {
+    this.actions.change("crop", writeBox(turned(this.flipped(box), -this.turns)), settled);
   }
-}
-
-function reveal(isOpen) {
-  $("cropper").hidden = $("crop-tools").hidden = !isOpen;
-  $("tools").hidden = $("stage").inert = isOpen;
 }
 
 // As Python rounds: a half goes to the even side.

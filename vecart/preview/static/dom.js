@@ -25,18 +25,27 @@ export function shareOf(target, event) {
   return [clamp((event.clientX - left) / width, 0, 1), clamp((event.clientY - top) / height, 0, 1)];
 }
 
-// `start(event)` gives `{ move, end }` for the drag that it begins, or nothing to leave it alone.
+// `start(event)` gives `{ move, end, cancel }` for the drag that it begins, or nothing to leave it
+// alone. Esc cancels it.
 export function onDrag(target, start) {
   target.addEventListener("pointerdown", (down) => {
     const drag = down.button === 0 && down.isPrimary && start(down);
     if (!drag) return;
-    down.stopPropagation();
+    down.stopImmediatePropagation();
     target.setPointerCapture(down.pointerId);
-    target.onpointermove = (event) => event.isPrimary && drag.move(event);
-    target.onpointerup = target.onpointercancel = (event) => {
+    const keys = new AbortController(), finish = (action, event) => {
       target.onpointermove = target.onpointerup = target.onpointercancel = null;
-      drag.end?.(event);
+      keys.abort();
+      action?.(event);
     };
+    target.onpointermove = (event) => event.isPrimary && drag.move?.(event);
+    target.onpointerup = (event) => finish(drag.end, event);
+    target.onpointercancel = (event) => finish(drag.cancel ?? drag.end, event);
+    addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" || !drag.cancel) return;
+      event.stopPropagation();
+      finish(drag.cancel, event);
+    }, { capture: true, signal: keys.signal });
   });
 }
 
@@ -47,4 +56,13 @@ export function onArrows(target, action) {
     event.stopPropagation();
     action(...ARROWS[event.key], event);
   });
+}
+
+const canvas = element("canvas").getContext("2d");
+
+// Any color that CSS knows, after any name and equals sign. Another is white.
+export function hexOf(entry) {
+  canvas.fillStyle = "#fff";
+  canvas.fillStyle = entry.split("=").pop().trim().replace(/^[0-9a-f]{3}([0-9a-f]{3})?$/i, "#$&");
+  return canvas.fillStyle.startsWith("#") ? canvas.fillStyle : "#ffffff";
 }

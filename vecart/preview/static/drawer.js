@@ -6,48 +6,58 @@ import { get, post } from "./server.js";
 const MOST_REMEMBERED = 24;
 const POLL_MS = 200;
 
+export const keyOf = ({ picture, style, options, marks }) => JSON.stringify([picture, style, Object.entries(options).sort(), marks]);
+
 export class Drawer {
   turn = 0;
   remembered = new Map();
+  // What is known of the job with this key: its `status`, `form`, `progress`, `drawing` or `error`.
+  answer = {};
+  // The latest of each, whichever job they were for. The exhibit may be a draft.
+  form = null;
+  drawing = null;
+  exhibit = null;
 
-  // `listener` has `started`, `described`, `drafted`, `finished`, `failed` and `progressed`.
-  constructor(tab, listener) {
-    Object.assign(this, { tab, listener });
+  constructor(tab, onchange) {
+    Object.assign(this, { tab, onchange });
   }
 
   // While a slider moves, each draft is let finish: canceling them all would show nothing.
-  async draw(job, settled = true) {
-    this.waiting = this.isDrafting && !settled ? job : null;
-    if (this.waiting) return;
-    const signal = this.cancel(), turn = this.turn, { listener } = this;
-    this.isDrafting = true;
-    listener.started();
-    try {
-      const form = await post(`/tabs/${this.tab}/form`, { ...job, turn }, signal);
+  want(job, settled) {
+    const isInHand = keyOf(job) === this.answer.key;
+    this.waiting = !isInHand && this.isDrafting && !settled ? job : null;
+    if (!isInHand && !this.waiting) this.draw(job);
+  }
+
+  async draw(job) {
+    const signal = this.cancel(), turn = this.turn, answer = this.answer = { key: keyOf(job), status: "working" };
+    const learn = (facts, latest = {}) => {
       signal.throwIfAborted();
-      if (!this.waiting) listener.described(form);
-      const asked = { ...job, options: form.options }, key = keyOf(asked);
+      Object.assign(answer, facts);
+      Object.assign(this, latest);
+      this.onchange();
+    };
+    this.isDrafting = true;
+    this.waiting = null;
+    try {
+      const form = { ...await post(`/tabs/${this.tab}/form`, { ...job, turn }, signal), job };
+      learn({ form }, { form });
+      const asked = { ...job, options: form.options, marks: {} }, key = keyOf(asked);
       let drawing = this.remembered.get(key);
       if (!drawing) {
-        this.watch(signal);
+        this.watch(signal, (progress) => learn({ progress }));
         // A draft's fewer shapes can fail where the drawing would not, so its error never shows.
         const draft = await this.fetch({ ...asked, turn, draft: true }, signal).catch(() => null);
+        learn(draft ? { status: "draft" } : {}, { isDrafting: false, exhibit: draft ?? this.exhibit });
         signal.throwIfAborted();
-        if (draft) listener.drafted(draft);
+        drawing = await this.fetch({ ...asked, turn }, signal);
       }
-      this.isDrafting = false;
-      if (this.waiting) return this.draw(this.waiting);
-      drawing ??= await this.fetch({ ...asked, turn }, signal);
-      signal.throwIfAborted();
       this.remember(key, drawing);
-      this.cancel();
-      listener.finished(drawing);
+      learn({ status: "done", drawing }, { isDrafting: false, drawing, exhibit: drawing });
     } catch (error) {
-      if (signal.aborted) return;
-      if (this.waiting) return this.draw(this.waiting);
-      this.cancel();
-      listener.failed(error.message);
+      if (!signal.aborted) learn({ status: "failed", error: error.message }, { isDrafting: false });
     }
+    if (!signal.aborted) this.cancel();
   }
 
   // A browser has few connections to one server, so a request that is not wanted must end.
@@ -55,7 +65,6 @@ export class Drawer {
     this.requests?.abort();
     this.requests = new AbortController();
     this.turn += 1;
-    this.isDrafting = false;
     return this.requests.signal;
   }
 
@@ -70,15 +79,11 @@ export class Drawer {
     if (this.remembered.size > MOST_REMEMBERED) this.remembered.delete(this.remembered.keys().next().value);
   }
 
-  async watch(signal) {
+  async watch(signal, report) {
     while (!signal.aborted) {
       await new Promise((resume) => setTimeout(resume, POLL_MS));
       const now = await get(`/tabs/${this.tab}`, signal).catch(() => null);
-      if (now?.stage && !signal.aborted) this.listener.progressed(now);
+      if (now?.stage && !signal.aborted) report(now);
     }
   }
-}
-
-function keyOf({ picture, style, options }) {
-  return JSON.stringify([picture, style, Object.entries(options).sort()]);
 }

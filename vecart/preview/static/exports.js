@@ -1,10 +1,11 @@
 // The download button, its menu of formats, and the clipboard.
 
+import { commitTyping } from "./controls/text.js";
 import { $, element } from "./dom.js";
-import { reporting, say, tell } from "./notices.js";
+import { reporting, say } from "./notices.js";
 import { ask, get } from "./server.js";
+import { isToken } from "./work.js";
 
-const KEY = "vecart-format";
 const TITLES = { gcode: "G-code" };
 // Long enough that a drawing which is only passed on the way to another is not written out.
 const PAUSE_MS = 150;
@@ -12,31 +13,28 @@ const PAUSE_MS = 150;
 const titleOf = (format) => TITLES[format] ?? format.toUpperCase();
 
 export class Exports {
-  format = "svg";
+  // Who waits for the real drawing of the work as it now is.
+  waiters = [];
 
-  constructor(setup, onformat) {
-    this.onformat = onformat;
+  constructor(setup, actions) {
+    this.actions = actions;
     this.rows = new Map(setup.formats.map((format) => [format, this.row(format, setup.format_uses[format])]));
     $("formats").append(...this.rows.values());
     $("menu").ontoggle = () => this.measure();
-    $("download").onclick = reporting(() => this.download(this.format));
-    $("save-settings").onclick = reporting(() => this.download("toml"));
-    $("copy-command").onclick = reporting(() => copy($("command").textContent, "Command"));
+    const save = (formatsOf) => reporting(async () => {
+      const view = await this.finished();
+      for (const format of view ? formatsOf(view) : []) await download(view.drawing, format);
+    });
+    $("download").onclick = () => this.isDownloadDue || this.whileDue(save(({ format }) => [format]));
+    // Settings name a brushed mask as a file beside them.
+    $("save-settings").onclick = save(({ drawing }) => ["toml", ...(isToken(drawing.job.options.mask) ? ["mask"] : [])]);
+    $("copy-command").onclick = reporting(() => copy(this.made(({ drawing, format }) => drawing.commands[format]), "Command"));
     $("copy-svg").onclick = reporting(
-      () => copy(ask(`/drawings/${this.drawing.id}/clipboard`).then((answer) => answer.text()), "SVG"));
-    try {
-      this.preferred = sessionStorage.getItem(KEY);
-    } catch {
-      // Storage is turned off.
-    }
+      () => copy(this.made(async ({ drawing }) => (await ask(`/drawings/${drawing.id}/clipboard`)).text()), "SVG"));
   }
 
   row(format, use = "") {
-    const onchange = () => {
-      this.preferred = format;
-      this.offer(this.drawing, this.formats);
-      sessionStorage.setItem(KEY, format);
-    };
+    const onchange = () => this.actions.edit((state) => ({ ...state, format }));
     return element(
       "label", { hidden: true },
       element("input", { type: "radio", name: "format", value: format, onchange }),
@@ -44,57 +42,69 @@ export class Exports {
     );
   }
 
-  // Exports always match the form: they wait for the real drawing, and never take a draft.
-  offer(drawing, formats = drawing?.formats ?? this.formats ?? []) {
-    Object.assign(this, { drawing, formats });
-    if (formats.includes(this.preferred)) this.format = this.preferred;
-    else if (drawing) this.format = drawing.usual_format;
-    for (const id of ["download", "copy-command", "save-settings"]) $(id).disabled = !drawing;
-    $("copy-svg").disabled = !drawing?.formats.includes("svg");
-    for (const [format, row] of this.rows) {
-      row.hidden = !formats.includes(format);
-      row.firstChild.checked = format === this.format;
+  // Exports always match the form: they wait for the real drawing, and never take a draft. Gives the
+  // view once it has that, or null if the job fails.
+  finished() {
+    commitTyping();
+    const promise = new Promise((resolve) => this.waiters.push(resolve));
+    this.actions.look({});
+    return promise;
+  }
+
+  async made(make) {
+    const view = await this.finished();
+    if (!view) throw new Error("There is no drawing to copy.");
+    return make(view);
+  }
+
+  async whileDue(action) {
+    this.isDownloadDue = true;
+    await action();
+    this.isDownloadDue = false;
+    this.actions.look({});
+  }
+
+  show(view) {
+    const { drawing, lastDrawing, format, status } = view, formats = lastDrawing?.formats ?? [];
+    if (drawing || status === "failed") for (const resolve of this.waiters.splice(0)) resolve(drawing && view);
+    for (const id of ["download", "copy-command", "save-settings"]) $(id).disabled = status === "failed";
+    $("copy-svg").disabled = status === "failed" || !formats.includes("svg");
+    for (const [each, row] of this.rows) {
+      row.hidden = !formats.includes(each);
+      row.firstChild.checked = each === format;
+      row.lastChild.textContent = sizeOf(drawing?.files?.[each]) || "…";
     }
-    if (drawing) {
-      $("command").textContent = drawing.commands[this.format];
-      tell("warning", drawing.warnings[this.format]);
-    }
-    this.showSizes();
-    this.onformat(this.format);
+    $("download-words").textContent = `Download ${titleOf(format)}`;
+    $("size").textContent = this.isDownloadDue ? "when ready…" : sizeOf(drawing?.files?.[format]);
+    if (this.measured === (this.measured = `${drawing?.id} ${format}`)) return;
     clearTimeout(this.timer);
+    this.requests?.abort();
     this.timer = setTimeout(() => this.measure(), PAUSE_MS);
   }
 
   // A size is known only once the file is written, so the others wait until the menu opens.
   async measure() {
-    const { drawing } = this;
+    const { drawing, format: chosen } = this.actions.view();
     this.requests?.abort();
     if (!drawing) return;
     const { signal } = this.requests = new AbortController();
     drawing.files ??= {};
-    for (const format of [this.format, ...($("menu").matches(":popover-open") ? drawing.formats : [])]) {
+    for (const format of [chosen, ...($("menu").matches(":popover-open") ? drawing.formats : [])]) {
       drawing.files[format] ??= await get(`/drawings/${drawing.id}/${format}/size`, signal).catch(() => null);
       if (signal.aborted) return;
-      this.showSizes();
+      this.actions.look({});
     }
   }
+}
 
-  showSizes() {
-    const files = this.drawing?.files ?? {};
-    for (const [format, row] of this.rows) row.lastChild.textContent = sizeOf(files[format]) || "…";
-    $("download-words").textContent = `Download ${titleOf(this.format)}`;
-    $("size").textContent = sizeOf(files[this.format]);
-  }
-
-  async download(format) {
-    const response = await ask(`/drawings/${this.drawing.id}/${format}`);
-    const link = element("a", {
-      href: URL.createObjectURL(await response.blob()),
-      download: decodeURIComponent(response.headers.get("X-File-Name")),
-    });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-  }
+async function download(drawing, format) {
+  const response = await ask(`/drawings/${drawing.id}/${format}`);
+  const link = element("a", {
+    href: URL.createObjectURL(await response.blob()),
+    download: decodeURIComponent(response.headers.get("X-File-Name")),
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 function sizeOf(file) {

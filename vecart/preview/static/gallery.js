@@ -8,23 +8,26 @@ const MOST_REMEMBERED = 200;
 export class Gallery {
   remembered = new Map();
 
-  constructor(setup, choose) {
+  constructor(setup, actions) {
     this.setup = setup;
     this.labels = new Map(Object.entries(setup.styles).map(([style, { help }]) => [style, element(
       "label", { title: help },
-      element("input", { type: "radio", name: "style", value: style, onchange: () => choose(style) }),
+      element("input", { type: "radio", name: "style", value: style, onchange: () => actions.edit((state) => ({ ...state, style })) }),
       element("span", { className: "thumbnail" }), capitalized(style),
     )]));
     $("styles").append(...this.labels.values());
   }
 
-  select(style) {
+  show({ state: { picture, style }, form, isMoving, status }) {
     this.labels.get(style).firstChild.checked = true;
     $("about").textContent = this.setup.styles[style].help;
+    if (form && !isMoving) this.list(picture, form.used);
+    if (["done", "failed"].includes(status)) this.complete();
   }
 
   // Until a thumbnail is drawn, the picture itself stands in for it, dimmed.
-  show(picture, options) {
+  list(picture, { crop, rotate, mirror, mask }) {
+    const options = { crop, rotate, mirror, mask };
     const plain = pictureAddress(picture, options), { sample, sample_images: made } = this.setup;
     if (plain === this.plain) return;
     this.plain = plain;

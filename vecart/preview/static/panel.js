@@ -2,21 +2,23 @@
 
 import { control } from "./controls/row.js";
 import { $, capitalized, element } from "./dom.js";
-import { isChosen, optionsOf } from "./work.js";
+import { focusOf } from "./spot.js";
+import { isChosen } from "./work.js";
 
 // The folds, in order, by the places that they hold. Any other place gets a fold of its own name.
 const FOLDS = {
   more: "More options", Picture: "Crop and turn",
   Plotter: "Machine", Laser: "Machine", Machine: "Machine", Print: "Print shop",
 };
-const OUTPUT_ORDER = ["for_", "machine", "page", "width", "height"];
+const OUTPUT_ORDER = ["for_", "machine", "page", "width", "height", "minutes"];
 
 export class Panel {
   opened = new Set();
   controls = new Map();
 
-  constructor(setup, change) {
-    Object.assign(this, { setup, change });
+  constructor(setup, actions) {
+    Object.assign(this, { setup, change: actions.change, traced: $("traced") });
+    $("reset").onclick = () => actions.edit((state) => actions.work.withStyleReset(state));
   }
 
   // Controls are built once a style and then updated, so that the keyboard keeps its place.
@@ -37,7 +39,7 @@ export class Panel {
     // What a machine needs comes before the style's own look.
     const first = take("first"), forMachine = first.filter(({ group }) => FOLDS[group] === "Machine");
     $("controls").replaceChildren(
-      element("section", {}, ...rows([...new Set([...forMachine, ...first])])),
+      element("section", {}, this.traced, ...rows([...new Set([...forMachine, ...first])])),
       ...[...new Set([...Object.values(FOLDS), ...placed.keys()])].map((title) => this.fold(title, rows(take(title)))),
     );
   }
@@ -48,45 +50,33 @@ export class Panel {
     return fold;
   }
 
-  show(state, form) {
+  show(view) {
+    const { state, idle, error } = view;
     this.build(state.style);
-    Object.assign(this, { state, form });
-    // What the last drawing came to holds the place of a value until the next one has its own.
-    this.fill(state.style === this.foundFor ? this.found : {});
-    this.hideIdle(this.format);
-    $("reset").disabled = !Object.keys(state.own[state.style] ?? {}).length;
-  }
-
-  showFound(drawing) {
-    const isGuessed = ([name]) => !(name in this.form.used);
-    this.found = Object.fromEntries(Object.entries(drawing.found).filter(isGuessed));
-    this.foundFor = this.style;
-    this.fill(this.found, drawing.found);
-  }
-
-  fill(guessed, found = {}) {
-    const typed = optionsOf(this.state);
-    for (const [{ name }, control] of this.controls) {
-      const isSet = isChosen(this.state, name), used = this.form.used[name];
-      const value = isSet ? used : found[name] ?? used ?? guessed[name];
-      control.show(this.form.unreadable.includes(name) ? typed[name] : value ?? null, isSet);
+    for (const [{ name, key }, control] of this.controls) {
+      const isSet = isChosen(state, name), isBlamed = error.startsWith(`${key}:`), { row, input } = control;
+      const shown = [valueOf(view, name, isSet) ?? null, isSet];
+      // A render that changes nothing leaves an open list or a half-made choice alone.
+      if (control.shown !== (control.shown = JSON.stringify([...shown, view.isMoving, view.status === "done"]))) control.show(...shown);
+      row.hidden = idle.includes(name) && !isBlamed;
+      if (isBlamed && !input.ariaInvalid) {
+        row.closest("details")?.setAttribute("open", "");
+        row.scrollIntoView({ block: "nearest" });
+      }
+      input.ariaInvalid = isBlamed || null;
     }
+    $("reset").disabled = !Object.keys(state.own[state.style] ?? {}).length && !view.options.focus;
   }
+}
 
-  hideIdle(format) {
-    this.format = format;
-    const idle = this.form?.idle_by_format[format] ?? this.form?.idle ?? [];
-    for (const [{ name }, { row }] of this.controls) row.hidden = idle.includes(name);
-  }
-
-  // Errors about one option start with its name.
-  blame(message) {
-    for (const [{ key }, { row, input }] of this.controls) {
-      input.ariaInvalid = message.startsWith(`${key}:`) || null;
-      if (!input.ariaInvalid) continue;
-      row.hidden = false;
-      row.closest("details")?.setAttribute("open", "");
-      row.scrollIntoView({ block: "nearest" });
-    }
-  }
+// A chosen value is the work's own, in the server's spelling once that has answered. Until then, an
+// earlier answer holds the place of a value that was left to the job.
+function valueOf(view, name, isSet) {
+  const { options, form, lastForm, drawing, lastDrawing, fields } = view;
+  if (name === "focus" && isSet && !form?.unreadable.includes(name)) return focusOf(view);
+  if (isSet) return form && !form.unreadable.includes(name) ? form.used[name] ?? options[name] : options[name];
+  const usual = options[name] ?? fields.find((field) => field.name === name).default;
+  const earlier = (answer, values) => (answer && !(name in answer.job.options) ? values[name] : undefined);
+  if (drawing) return drawing.found[name] ?? form.used[name];
+  return form?.used[name] ?? (form ? null : earlier(lastForm, lastForm?.used)) ?? earlier(lastDrawing, lastDrawing?.found) ?? usual;
 }

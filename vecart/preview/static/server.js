@@ -4,7 +4,7 @@ export const FRAMING = ["crop", "rotate", "mirror", "mask", "model"];
 
 export async function ask(path, options) {
   const response = await fetch(path, options).catch(() => {
-    throw new Error("The preview has stopped. Run vecart preview again.");
+    throw new Error("The preview has stopped. Run vecart preview again, and reload this page.");
   });
   if (!response.ok) throw new Error((await response.json()).error);
   return response;
@@ -21,8 +21,11 @@ export async function post(path, content = {}, signal = null) {
   return (await ask(path, { method: "POST", body, headers, signal })).json();
 }
 
+export function framingOf(options, names = FRAMING) {
+  return Object.fromEntries(names.filter((name) => options[name]).map((name) => [name, options[name]]));
+}
+
 // The address of a picture, or of something made from it, framed as these options say.
 export function pictureAddress(picture, options = {}, part = "") {
-  const framing = FRAMING.filter((name) => options[name]).map((name) => [name, options[name]]);
-  return `/pictures/${picture.id}${part}?${new URLSearchParams(framing)}`;
+  return `/pictures/${picture.id}${part}?${new URLSearchParams(framingOf(options))}`;
 }

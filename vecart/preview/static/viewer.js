@@ -33,7 +33,8 @@ export class Viewer {
       },
     }));
     onArrows(stage, (right, down) => this.pan(-right * PAN_STEP, -down * PAN_STEP));
-    stage.ondblclick = $("fit").onclick = () => this.fit();
+    $("fit").onclick = () => this.fit();
+    stage.ondblclick = (event) => event.target === stage && this.fit();
     $("zoom-in").onclick = () => this.magnify(1.5);
     $("zoom-out").onclick = () => this.magnify(1 / 1.5);
   }
@@ -41,19 +42,19 @@ export class Viewer {
   // The image has loaded already, so that nothing flickers.
   show(page) {
     this.page = page;
-    $("result").replaceWith(Object.assign(page.image, { id: "result", alt: page.alt ?? "The drawing" }));
+    if ($("result") !== page.image) $("result").replaceWith(Object.assign(page.image, { id: "result", alt: page.alt ?? "The drawing" }));
     const [left, top, width, height] = page.frame.map(
       (side, index) => percent(side / (index % 2 ? page.height : page.width)));
-    for (const id of ["original", "frame"]) Object.assign($(id).style, { left, top, width, height });
+    for (const id of ["original", "frame", "differences"]) Object.assign($(id).style, { left, top, width, height });
     $("sheet").classList.toggle("clear", Boolean(page.transparent));
     $("sheet").hidden = false;
     this.place();
   }
 
   // Something to look at until there is a drawing. It has no size in millimeters.
-  showPicture(image) {
+  showPicture(image, alt = "The picture") {
     const { naturalWidth: width, naturalHeight: height } = image;
-    this.show({ image, width, height, frame: [0, 0, width, height], alt: "The picture", isPicture: true });
+    this.show({ image, width, height, frame: [0, 0, width, height], alt, isPicture: true });
     this.fit();
   }
 

@@ -1,6 +1,7 @@
 // Inputs that choose among a few values.
 
 import { capitalized, element } from "../dom.js";
+import { isToken } from "../work.js";
 import { textBox, write } from "./text.js";
 
 const OTHER = "other";
@@ -25,6 +26,9 @@ export function choice(option, set, setup) {
   if (option.default === null) entries.unshift(new Option(option.unset || "None", ""));
   const input = element("select", { onchange: () => set(input.value || null) }, ...entries);
   const show = (value) => {
+    // A file that was dropped on the page is a choice while it is in use.
+    input.querySelector(".dropped")?.remove();
+    if (isToken(value)) input.append(element("option", { value, className: "dropped" }, titleOf(value)));
     input.value = value ?? "";
     input.title = machines[value]?.about ?? "";
   };

@@ -1,6 +1,7 @@
 // Colors as swatches to pick, add and remove, with a box for their names.
 
-import { element } from "../dom.js";
+import { element, hexOf } from "../dom.js";
+import { isToken } from "../work.js";
 import { textBox, write } from "./text.js";
 
 const PROCESS = "Cyan=#00aeef,Magenta=#ec008c,Yellow=#fff200,Black=#000000";
@@ -12,7 +13,6 @@ const INK_SETS = {
 };
 // Offered in turn to whoever adds a color.
 const FRESH = ["#1d3557", "#e63946", "#f4a261", "#2a9d8f", "#8e44ad", "#ffe800"];
-const canvas = element("canvas").getContext("2d");
 
 export function swatches(option, set) {
   const most = option.most ?? 1, input = textBox(option, set), list = element("div", { className: "swatches" });
@@ -44,8 +44,8 @@ export function swatches(option, set) {
 
   const show = (value) => {
     if (isPicking) return;
-    write(input, value ?? "");
-    entries = entriesOf(value);
+    write(input, isToken(value) ? value.split("/").pop() : value ?? "");
+    entries = isToken(value) ? [] : entriesOf(value);
     // One color always has its swatch, which is struck through while there is none.
     const count = most === 1 ? 1 : entries.length;
     while (list.children.length > count) list.lastChild.remove();
@@ -71,11 +71,5 @@ function inkSets(set) {
 }
 
 function entriesOf(value) {
-  return value ? (value === "cmyk" ? PROCESS : value).split(",") : [];
-}
-
-function hexOf(entry) {
-  canvas.fillStyle = "#fff";
-  canvas.fillStyle = entry.split("=").pop();
-  return canvas.fillStyle.startsWith("#") ? canvas.fillStyle : "#ffffff";
+  return value ? (value === "cmyk" ? PROCESS : value).split(/[,;](?![^(]*\))/) : [];
 }

@@ -14,9 +14,18 @@ export function textBox(option, set) {
   return box;
 }
 
-// A drawing may finish while someone types.
+// A drawing may finish while someone types, or has just selected the text to type over it.
 export function write(box, words) {
-  if (!box.dataset.typing && box.value !== words) box.value = words;
+  if (box.dataset.typing || box.value === words) return;
+  const isSelected = box === document.activeElement && box.selectionStart !== box.selectionEnd;
+  box.value = words;
+  if (isSelected) box.select();
+}
+
+// Takes what is being typed as it stands.
+export function commitTyping() {
+  const box = document.activeElement;
+  if (box.dataset?.typing) box.onchange();
 }
 
 export function text(option, set) {
