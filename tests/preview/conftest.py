@@ -60,7 +60,7 @@ class Page:
     def drag(self, name, start, end):
         """Between two places in an element, as shares of its sides."""
         width, height = (self[name].rect[side] for side in ("width", "height"))
-        near, far = (((x - 0.5) * width, (y - 0.5) * height) for x, y in (start, end))
+        near, far = (np.rint((np.array(x) - 0.5) * (width, height)).tolist() for x in (start, end))
         actions = ActionChains(self.browser, 0).move_to_element_with_offset(self[name], *near)
         actions.click_and_hold().move_to_element_with_offset(self[name], *far).release().perform()
 

@@ -16,11 +16,11 @@ from vecart.options.crafts import find_sheets
 from vecart.options.pages import lay_out
 from vecart.picture.reading import Picture
 
-# All tuned, so that most drafts take under half a second and keep the drawing's tones.
+# All tuned, so that drafts follow a slider and keep the drawing's tones.
 # The picture's pixels; counts of quick shapes, slow shapes and dither dots; and how many times
 # wider a machine's tool is made.
 DRAFT_PIXELS = 50_000
-_MOST_SHAPES, _MOST_SLOW_SHAPES, _MOST_DOTS = 6000, 1000, 160_000
+_MOST_SHAPES, _MOST_SLOW_SHAPES, _MOST_DOTS = 3000, 500, 160_000
 _MACHINE_COARSENESS, _TOOL_WIDTHS = 2, ("pen", "min_web", "min_hole")
 
 
@@ -53,7 +53,7 @@ def _cheaper_options(style: str, small: Picture, values: Mapping[str, Any]) -> d
     most = _MOST_SLOW_SHAPES if is_slow else _MOST_SHAPES // coarseness**2
     most //= len(parse_inks(values.get("inks", "black"), None))
     if style in ("halftone", "mosaic", "glass"):
-        cheap["cells"] = min(values.get("cells", most), most)
+        cheap["cells"] = min(cheap.get("cells", most), most // (1 + bool(values.get("grout"))))
         if "lpi" in values:
             layout = lay_out(small.aspect, cheap)
             finest = MM_PER_INCH * (most / (layout.width * layout.height)) ** 0.5
@@ -63,7 +63,7 @@ def _cheaper_options(style: str, small: Picture, values: Mapping[str, Any]) -> d
     if style == "stipple" and (coarseness == 1 or "points" in values or "dot" in values):
         cheap |= {"points": min(values.get("points", most), most), "dot": None}
     if style == "poster":
-        cheap["brush"] = max(values.get("brush", 1), 1.3 * coarseness)
+        cheap["brush"] = max(values.get("brush", 1), 1.7 * coarseness**0.7)
     if style == "dither":
         layout = lay_out(small.aspect, cheap)
         dpi = MM_PER_INCH * (_MOST_DOTS / (layout.width * layout.height)) ** 0.5 / coarseness

@@ -48,7 +48,7 @@ _LEAST_SWELL = 1.5
 # A share of ink. Chosen: a spiral that is too dark by this much on average is worth a warning.
 _NOTED_EXCESS = 6 / 255
 # Chosen, for a draft that is wanted now.
-_MOST_DRAFT_LINES = 120
+_MOST_DRAFT_LINES = 56
 # Measured, on flow: for each pixel of the lines' grid, and besides for each ink and pen's pass.
 _BYTES_PER_PIXEL, _BYTES_PER_PLATE_PIXEL, _BYTES_PER_PASS_PIXEL = 100.0, 8, 3
 # Pixels, about as many as a sketch's grid has. And degrees, as a right hand hatches.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vecart.base.effort import Effort
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.artwork import Artwork, find_background_label
 from vecart.methods.tracing.recipes import Candidate
@@ -65,6 +66,8 @@ def choose_trace(
     # A limit on colors is meant to show, but two readings of painted art can still be compared.
     may_compete = first.kind == "art" and len(first.art.plan.borders.points) > _FEW_NODES
     if first.picture is None or how.palette or (how.colors and not may_compete):
+        return first.kind, first.art
+    if how.effort is Effort.DRAFT and first.kind != "ink":
         return first.kind, first.art
     report_progress("checking the trace")
     best = _judge(first, COARSE_SIDE)

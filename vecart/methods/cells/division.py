@@ -88,7 +88,8 @@ def divide_along_outlines(
     `stress` takes the place of the emphasis in deciding which pieces stay apart.
     """
     guide, outline = _separate_outline(image, coverage, placing.cells)
-    count = max(int(np.clip(_CELLS_PER_PIECE * placing.cells, *_SMALL_CELL_LIMITS)), placing.cells)
+    count = int(np.clip(_CELLS_PER_PIECE * placing.cells, *_SMALL_CELL_LIMITS))
+    count = max(placing.effort.share_of(count), min(2 * placing.cells, count), placing.cells)
     fine = placing._replace(
         cells=count, method="fit", use=CellUse.TILES, step_share=_SMALL_CELL_STEP_SHARE
     )

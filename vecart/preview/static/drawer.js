@@ -4,7 +4,7 @@ import { loadImage } from "./dom.js";
 import { get, post } from "./server.js";
 
 const MOST_REMEMBERED = 24;
-const POLL_MS = 200;
+const POLL_MS = 200, PAUSE_MS = 150;
 
 export const keyOf = ({ picture, style, options, marks }) => JSON.stringify([picture, style, Object.entries(options).sort(), marks]);
 
@@ -49,6 +49,8 @@ export class Drawer {
         // A draft's fewer shapes can fail where the drawing would not, so its error never shows.
         const draft = await this.fetch({ ...asked, turn, draft: true }, signal).catch(() => null);
         learn(draft ? { status: "draft" } : {}, { isDrafting: false, exhibit: draft ?? this.exhibit });
+        // The real drawing would only hold up the draft of the next change.
+        await new Promise((resume) => setTimeout(resume, PAUSE_MS));
         signal.throwIfAborted();
         drawing = await this.fetch({ ...asked, turn }, signal);
       }

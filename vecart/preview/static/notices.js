@@ -10,7 +10,10 @@ const messages = { error: [], file: [], kept: [], unkept: [], warning: [] };
 const dismissed = new Set();
 let lastStatus = "";
 
-export function showStatus({ status, progress, error, drawing, lastDrawing, form, format, fields }) {
+export function showStatus({ status, progress, error, drawing, lastDrawing, form, format, fields, tool, isMoving }) {
+  // A footer that grew would move the picture under the pointer.
+  const footer = $("facts").parentElement, isHeld = isMoving || ["crop", "brush"].includes(tool);
+  footer.style.height = isHeld ? footer.style.height || `${footer.offsetHeight}px` : "";
   const isBusy = status in WORDS, stage = isBusy && progress?.stage;
   const words = stage ? STAGES[stage] ?? `${status === "draft" ? "Draft" : "Working"} · ${stage}` : WORDS[status] ?? "";
   document.body.dataset.state = status;
