@@ -23,6 +23,8 @@ OTHERS = [
     ("mosaic", "coffee.png", {"cells": 30, "method": "regions", "for_": "laser", "numbers": True}),
     ("stipple", "camera.png", {"points": 300, "tour": True, "mask": "circle"}),
     ("glass", "astronaut.png", {"cells": 30, "auto": True, "crop": "face", "mask": "subject"}),
+    ("glass", "astronaut.png", {"cells": 12, "buildable": True, "width": 120}),
+    ("poster", "astronaut.png", {"levels": 3, "brush": 4, "for_": "laser", "sheets": "stencils"}),
     ("lines", "camera.png", {"pattern": "sketch", "for_": "plotter", "minutes": 2}),
     ("trace", "coffee.png", {"auto": True}),
     ("trace", "sketch.jpg", {"strokes": True, "for_": "laser", "cut_lines": True}),

@@ -86,7 +86,7 @@ def picture_of(command: list[str], side: int) -> Image.Image:
     model = [] if re.search("face|buildable|sheets", " ".join(command)) else ["--model", "none"]
     if main([*command, *model, "--quiet"]):
         raise SystemExit(f"Failed: {shlex.join(command)}")
-    output = command[3] + Path(command[1]).name * command[3].endswith("/")
+    output = command[3] + f"{Path(command[1]).stem}-finished.png" * command[3].endswith("/")
     if output.endswith(".svg"):
         png = resvg_py.svg_to_bytes(svg_path=output, width=3 * side, background="#fff", dpi=96)
         image = Image.open(io.BytesIO(bytes(png))).convert("RGB")

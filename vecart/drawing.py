@@ -16,6 +16,7 @@ from vecart.errors import OptionError, VecartWarning
 from vecart.model import layer as model
 from vecart.model.document import Document
 from vecart.options.formats import (
+    FINISHED,
     check_format_name,
     format_of,
     is_folder,
@@ -196,4 +197,4 @@ def _place_sheets(path: str, format: str | None, title: str) -> Target:
     suffix = f".{(format or 'svg').lower().removeprefix('.')}"
     check_format_name(name_format(suffix))
     make_folder(path)
-    return Target(os.path.join(path, f"{title or 'sheets'}.png"), suffix)
+    return Target(os.path.join(path, (title or "sheets") + FINISHED), suffix)

@@ -6,6 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from vecart.cli.task import STREAM, Outcome, Task
 from vecart.errors import OptionError, VecartError
 from vecart.options.crafts import find_sheets
 from vecart.options.formats import (
+    FINISHED,
     Export,
     check_format,
     check_page_size,
@@ -77,19 +79,12 @@ def run_style(
         export = Export.of(options)
         check_format(format, export, for_machine=options["for_"] != "print")
         check_page_size(format, export._replace(dpi=None), 1, 1)
-        ending = f"{'' if output else f'-{style}'}.{'png' if has_sheets else suffix}"
+        ending = ("" if output else f"-{style}") + (FINISHED if has_sheets else f".{suffix}")
+        plan = partial(
+            Task, may_replace=bool(output), suffix=f".{suffix}" * has_sheets, parts=parts
+        )
         tasks = [
-            Task(
-                style,
-                *ends,
-                format,
-                options,
-                inputs,
-                None,
-                bool(output),
-                f".{suffix}" * has_sheets,
-                parts,
-            )
+            plan(style, *ends, format, options, inputs)
             for ends in zip(found, batch.targets_in(output or "", found, ending), strict=True)
         ]
         jobs = jobs or min(os.cpu_count() or 1, _MOST_JOBS_UNASKED)

@@ -13,6 +13,8 @@ from vecart.options.tiling import tile_grid
 # Each has a writer of its name.
 FORMATS = ("svg", "pdf", "eps", "png", "dxf", "gcode", "hpgl")
 PICTURE_FORMATS = FORMATS[:4]
+# How the picture of a set of sheets is named, unless the user names it.
+FINISHED = "-finished.png"
 # Other suffixes that machines' programs expect.
 SUFFIXES = {"nc": "gcode", "gc": "gcode", "ngc": "gcode", "plt": "hpgl"}
 # Millimeters: the 200 inches to which PDF limits a page.
@@ -47,7 +49,7 @@ def is_folder(path: str) -> bool:
 
 def name_finished_picture(path: str) -> str:
     """For a set of sheets that is saved under this name. A machine's format shows no picture."""
-    return path if format_of(path) in PICTURE_FORMATS else f"{os.path.splitext(path)[0]}.png"
+    return path if format_of(path) in PICTURE_FORMATS else os.path.splitext(path)[0] + FINISHED
 
 
 class Export(NamedTuple):

@@ -9,10 +9,8 @@ import unicodedata
 from vecart.base.colors import hex_color, parse_color
 from vecart.base.text import normalize_text, printable
 from vecart.errors import OptionError
-from vecart.options.toml_file import find_encoding
+from vecart.options.toml_file import find_encoding, read_small_file
 
-# Bytes. Chosen: far more than a maker's whole range takes.
-_LARGEST_FILE = 1_000_000
 _CHANNEL_HEADINGS = ("r", "g", "b"), ("red", "green", "blue")
 _COLOR_HEADINGS = "hex", "rgb", "color", "colour"
 _NAME_HEADINGS = "name", "color name", "colour name", "color", "colour"
@@ -28,7 +26,7 @@ def read_palette(option: str) -> dict[str, str]:
         if not entries:
             raise ValueError("it lists no color. Write a line for each, like Ruby,#9b111e")
     except (ValueError, csv.Error) as error:
-        raise OptionError(f"palette: {printable(option)}: {error}.") from None
+        raise OptionError(f"palette: {printable(option)}: {str(error).rstrip('.')}.") from None
     names: dict[str, list[str]] = {}
     for color, name in entries:
         name = printable(unicodedata.normalize("NFC", " ".join(name.split())))
@@ -37,13 +35,7 @@ def read_palette(option: str) -> dict[str, str]:
 
 
 def _read_text(path: str) -> str:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise ValueError(f"{error.strerror}. Check the file's name") from None
-    if len(content) > _LARGEST_FILE:
-        raise ValueError("this is too large to be a palette. Check its name")
+    content = read_small_file(path, "palette")
     try:
         return content.decode(find_encoding(content))
     except UnicodeDecodeError:

@@ -33,14 +33,19 @@ _PATH_SETTING = re.compile(
 _DEEP_KEY = re.compile(r"^[^#\n]*?(?:\.[^.=;\n]++){100}", re.M)
 
 
-def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_small_file(path: str | os.PathLike[str], what: str) -> bytes:
     try:
         with open(path, "rb") as file:
             content = file.read(_LARGEST_FILE + 1)
     except OSError as error:
         raise OptionError(f"{error.strerror}. Check the file's name.") from None
     if len(content) > _LARGEST_FILE:
-        raise OptionError("This is too large to be a settings file. Check its name.")
+        raise OptionError(f"This is too large to be a {what}. Check its name.")
+    return content
+
+
+def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
+    content = read_small_file(path, "settings file")
     # Comments may be in any code page. Web pages and word processors add no-break spaces.
     text = content.decode(find_encoding(content), "replace").replace("\xa0", " ")
     # Earlier releases stored this mark for a control code in an ink's name.

@@ -17,6 +17,7 @@ from vecart.errors import OptionError
 from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.formats import (
+    FINISHED,
     LONGEST_PDF_SIDE,
     PICTURE_FORMATS,
     check_format,
@@ -70,10 +71,18 @@ class Target(NamedTuple):
     suffix: str = ""
     parts: str | None = None
 
+    @property
+    def stem(self) -> str:
+        """What the names of the other files start with."""
+        is_beside_sheets = self.suffix and self.path.endswith(FINISHED)
+        return (
+            self.path.removesuffix(FINISHED) if is_beside_sheets else os.path.splitext(self.path)[0]
+        )
+
 
 def documents_by_file(document: Document, target: Target) -> dict[str, Document]:
     """The document under its name, then any key or pattern, and each sheet or plate."""
-    stem, suffix = os.path.splitext(target.path)
+    stem, suffix = target.stem, os.path.splitext(target.path)[1]
     whole, beside = document, {}
     if target.suffix and suffix != target.suffix and not document.export.dpi:
         whole = replace(document, export=document.export._replace(dpi=_PREVIEW_DPI))
@@ -112,8 +121,7 @@ def warn_of_other_plates(document: Document, target: Target, files: Collection[s
     """Of the plates or sheets that an earlier job left under the same name."""
     if not (document.export.plates or document.sheets):
         return []
-    stem, suffix = map(glob.escape, os.path.splitext(target.path))
-    suffix = target.suffix or suffix
+    stem, suffix = glob.escape(target.stem), target.suffix or os.path.splitext(target.path)[1]
     named_alike = (glob.glob(f"{stem}-{'[0-9]' * digits}-*{suffix}") for digits in (1, 2, 3))
     others = sorted({*map(Path, chain(*named_alike))} - {*map(Path, files)})
     names = printable(", ".join(other.name for other in others))

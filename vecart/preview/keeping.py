@@ -160,8 +160,8 @@ def is_work(work: Any) -> bool:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """Whole or not at all. The draft is made for its user alone."""
-    handle, draft = tempfile.mkstemp(".tmp", ".", path.parent.parent)
+    """Whole or not at all. The draft is its user's alone, and lies where old files are removed."""
+    handle, draft = tempfile.mkstemp(".tmp", ".", path.parents[1] / "files")
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(content)

@@ -114,7 +114,7 @@ def test_inks_name_their_sheets_and_the_paper_is_not_sprayed(tmp_path):
     drawing = vecart.poster(photo(), sheets="stencils", page="a4", **inks, **LASER)
     drawing.save(tmp_path / "set", "dxf")
     names = sorted(path.name for path in (tmp_path / "set").iterdir())
-    assert names == ["sheets-1-white.dxf", "sheets-2-rosé.dxf", "sheets.png"]
+    assert names == ["sheets-1-white.dxf", "sheets-2-rosé.dxf", "sheets-finished.png"]
     assert len(ezdxf.readfile(tmp_path / "set" / names[1]).modelspace()) > 20
     assert (drawing.width, drawing.height) == (210, 297)
     assert rendered(drawing, 21, 30)[0, 0].max() == 0
@@ -131,7 +131,7 @@ def test_the_command_writes_a_folder_and_warns_of_an_earlier_set(cat, capsys):
     assert not main([*command.split(), "--levels", "4", "--format", "nc"])
     report = json.loads(capsys.readouterr().out)
     assert [Path(name).name for name in (report["output"], *report["plates"])] == [
-        "cat.png", "cat-1-aaaaaa.nc", "cat-2-555555.nc", "cat-3-000000.nc",
+        "cat-finished.png", "cat-1-aaaaaa.nc", "cat-2-555555.nc", "cat-3-000000.nc",
     ]  # fmt: skip
     assert not main([*command.split(), "--levels", "2", "--format", "nc"])
     assert "cat-3-000000.nc. Do not cut them" in capsys.readouterr().err
@@ -148,3 +148,12 @@ def test_a_blank_picture_and_a_contour_are_refused():
 def test_a_coarse_polygon_is_not_written_as_the_circle_around_it():
     polygon = shapely.Point(0, 0).buffer(30, quad_segs=8)
     assert round_off(np.array([polygon])).polygons(0.001)[0].area == pytest.approx(polygon.area)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("output", ["./", "cat.dxf"])
+def test_a_set_can_be_written_beside_its_picture(cat, output):
+    before, flags = cat.read_bytes(), "--for laser --sheets layers --model none --brush 8"
+    assert not main(f"poster cat.png -o {output} {flags}".split())
+    assert cat.read_bytes() == before
+    assert len([*Path().glob("cat-[12]-*"), *Path().glob("cat-finished.png")]) == 3

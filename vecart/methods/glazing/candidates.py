@@ -8,8 +8,8 @@ import numpy as np
 from vecart.base.arrays import Floats, Ints, Pixels, Points, offsets_of
 from vecart.geometry.vectors import unit_vectors
 from vecart.methods.glazing.design import Design, read_planes
-from vecart.methods.glazing.rules import Limits
-from vecart.methods.glazing.scores import STEPS_PER_RADIUS, Rays, trace_scores
+from vecart.methods.glazing.rules import CLEARANCE, Limits
+from vecart.methods.glazing.scores import SIDE, STEPS_PER_RADIUS, Rays, trace_scores
 from vecart.raster.polygon_integrals import integrate_steps
 
 # Seeds in a piece: on its edges, at the least and for each least radius of its size; and elsewhere.
@@ -19,9 +19,12 @@ _LEAD_PRICES = 0.42, 0.08
 # Squared CIELAB units: the error that a step at a toll of 1 is worth.
 _TOLL_COST = 4000.0
 # Pixels of a piece from which its seeds are drawn.
-_MOST_SEATS = 3000
+_MOST_PIXELS = 3000
 # CIELAB units a pixel. A weaker edge is not worth following.
 _FAINT_EDGE = 1.2
+# Near a border: the odds of a seed on an edge and of a plain one, where others have 1; and the
+# least cosine between its heading and the way to that border.
+_NARROW_ODDS, _LEAST_AIM = (0.1, 0.3), 0.75
 # Radians through which half a score may turn.
 _MOST_TURNS = np.radians([70, 120, 200])
 # Shares of the greatest curvature, for a score with no edge to follow.
@@ -44,11 +47,11 @@ class Candidate(NamedTuple):
 
 
 def list_candidates(
-    design: Design, room: Pixels, ring: Points, seats: Points, limits: Limits, mean_area: float,
+    design: Design, room: Pixels, ring: Points, inside: Points, limits: Limits, mean_area: float,
     chance: np.random.Generator,
 ) -> list[Candidate]:  # fmt: skip
-    """The best comes last. `seats` are the pixels of the piece that are clear of its `ring`."""
-    rays = _choose_rays(design, room, ring, seats, limits, chance)
+    """The best comes last. `inside` has the pixels of the piece that are clear of its `ring`."""
+    rays = _choose_rays(design, room, ring, inside, limits, chance)
     perimeter = np.abs(np.diff(ring)).sum()
     most_steps = int(STEPS_PER_RADIUS * 0.8 * perimeter / limits.radius) + 4
     points, counts = trace_scores(design, room, rays, limits, most_steps)
@@ -64,34 +67,38 @@ def list_candidates(
 
 
 def _choose_rays(
-    design: Design, room: Pixels, ring: Points, seats: Points, limits: Limits,
+    design: Design, room: Pixels, ring: Points, inside: Points, limits: Limits,
     chance: np.random.Generator,
 ) -> Rays:  # fmt: skip
     """Two from each seed, in opposite directions: the first half, and then the second."""
-    area, seats = len(seats), seats[:: 1 + len(seats) // _MOST_SEATS]
-    xx, xy, yy = read_planes(design.edges, seats).astype(float)
+    area, inside = len(inside), inside[:: 1 + len(inside) // _MOST_PIXELS]
+    xx, xy, yy = read_planes(design.edges, inside).astype(float)
     strengths = np.hypot(xx - yy, 2 * xy) ** 0.5
     count = _EDGE_SEEDS + int(_SEEDS_PER_RADIUS * area**0.5 / limits.radius)
     is_free, is_roomy = (
-        read_planes(design.toll, seats) == 0,
-        read_planes(room, seats) > 1.15 * limits.width,
+        read_planes(design.toll, inside) == 0,
+        read_planes(room, inside) > CLEARANCE * limits.width,
     )
-    odds = strengths**3 * is_free * np.where(is_roomy, 1, 0.1) + 1e-9
-    plain_odds = is_free * np.where(is_roomy, 1, 0.3) + 1e-3
+    odds = strengths**3 * is_free * np.where(is_roomy, 1, _NARROW_ODDS[0]) + 1e-9
+    plain_odds = is_free * np.where(is_roomy, 1, _NARROW_ODDS[1]) + 1e-3
     seeds = np.append(
-        chance.choice(len(seats), count, p=odds / odds.sum()),
-        chance.choice(len(seats), _PLAIN_SEEDS, p=plain_odds / plain_odds.sum()),
+        chance.choice(len(inside), count, p=odds / odds.sum()),
+        chance.choice(len(inside), _PLAIN_SEEDS, p=plain_odds / plain_odds.sum()),
     )
-    starts, is_plain = seats[seeds], np.arange(len(seeds)) >= count
+    starts, is_plain = inside[seeds], np.arange(len(seeds)) >= count
     headings = 1j * np.exp(0.5j * np.arctan2(2 * xy, xx - yy))[seeds]
     # Every third plain score runs across the flow.
     across = 1j ** (np.arange(len(seeds)) % 3 == 0)
     headings = np.where(is_plain, across * read_planes(design.flow, starts), headings)
+    # Where there is little room, a score can only cross the piece.
     shortest = ring[np.abs(starts[:, None] - ring).argmin(1)] - starts
-    is_aimed = is_roomy[seeds] | (np.abs((headings * unit_vectors(shortest).conj()).real) > 0.75)
+    is_aimed = is_roomy[seeds] | (
+        np.abs((headings * unit_vectors(shortest).conj()).real) > _LEAST_AIM
+    )
     headings = np.where(is_aimed, headings, unit_vectors(shortest))
-    sides = [read_planes(design.features, starts + side * 2.5j * headings) for side in (1, -1)]
+    sides = [read_planes(design.features, starts + side * SIDE * 1j * headings) for side in (1, -1)]
     contrasts = (sides[0] - sides[1]).T.astype(float)
+    # Beside a plain seed's strength, no edge counts for much.
     strengths = np.where(is_plain, 4 * strengths.max() + 10, strengths[seeds])
     sweeps, turns = chance.choice(_SWEEPS, len(seeds)), chance.choice(_MOST_TURNS, len(seeds))
     return Rays(

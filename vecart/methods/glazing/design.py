@@ -7,10 +7,11 @@ import scipy
 from numpy.typing import NDArray
 
 from vecart.base.arrays import Floats, Pixels, Points
+from vecart.methods.glazing.rules import CLEARANCE
 from vecart.picture.recognition.faces import Face
 from vecart.picture.recognition.importance import measure_radii
 from vecart.raster.color_spaces import srgb_to_lab
-from vecart.raster.filters import gaussian_blur
+from vecart.raster.filters import dilate, gaussian_blur
 from vecart.raster.polygon_integrals import row_sums
 
 # No unit: the weights of L*, a* and b*. Glass is told apart by hue more than by shade.
@@ -31,6 +32,8 @@ _OUTLINE_CONTRASTS = 20, 36
 _TOLL_RADIUS, _EYE_RADIUS = 0.72, 0.16
 # Tolls, in the reward of a strong edge.
 _SKIN_TOLL, _FACE_TOLL, _EYE_TOLL = 0.3, 0.8, 8.0
+# Pixels along the edge of the skin, where lead is free to draw its outline.
+_SKIN_RIM = 5
 # Pixels: the blurs at which edges are measured; and that of the direction of the background.
 _EDGE_SIGMAS, _FLOW_SIGMA = (1.3, 3.0), 30.0
 
@@ -82,9 +85,8 @@ def make_design(
         near = np.clip(_HEAD_RADIUS - radii, 0, 1) * subject
         weight = np.maximum(weight, _HEAD_WEIGHT * near * (1 - face.width * face.height))
         toll = np.maximum(toll, _FACE_TOLL * (radii < _TOLL_RADIUS))
-        toll = np.maximum(
-            toll, _SKIN_TOLL * (gaussian_blur((own > 0.5).astype(np.float32), 3) > 0.97)
-        )
+        is_well_within = ~dilate(own < 0.5, _SKIN_RIM)
+        toll = np.maximum(toll, _SKIN_TOLL * is_well_within)
         for x, y in face.eyes:
             toll[measure_radii(face._replace(x=x, y=y), shape) < _EYE_RADIUS] = _EYE_TOLL
     features = np.stack([*lab, _SUBJECT_STEP * subject, _FACE_STEP * outlined], dtype=np.float32)
@@ -106,7 +108,7 @@ def _measure_misses(shares: Pixels, width: float) -> Points:
     signed = (depth(is_inside) - depth(~is_inside)).astype(np.float32)
     down, across = np.gradient(gaussian_blur(signed, 2))
     distances = np.abs(signed) - 1
-    return np.asarray(-distances * (distances < 1.15 * width) * (across + 1j * down) ** 2)
+    return np.asarray(-distances * (distances < CLEARANCE * width) * (across + 1j * down) ** 2)
 
 
 def _find_skin(lab: Pixels, color: Pixels, radii: Pixels) -> Pixels:

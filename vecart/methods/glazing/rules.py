@@ -14,6 +14,8 @@ LEAST_RADIUS = 10.0
 LEAST_ANGLE = np.radians(37)
 # Radians through which an inside curve may turn. Chosen: a deeper one is hard to break out.
 DEEPEST_BAY = np.radians(130)
+# Least widths. Chosen: a score keeps so far from a border, unless it is heading for it.
+CLEARANCE = 1.15
 # No unit. Chosen: more than the errors of offsets, and of the curves that are written.
 _MARGIN = 1.04
 # A share of the least radius. Chosen: a turn is measured between chords of 2 mm, and of

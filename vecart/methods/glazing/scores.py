@@ -2,7 +2,7 @@
 
 A beam search maximizes the sum over steps of
 
-    min(edge / seed's edge, most) - lead - toll - stiffness (change of curvature)^2
+    min(edge / seed's edge, most) - lead - toll - miss - bend - stiffness (change of curvature)^2
 
 under a bound on curvature. Near a border, a line may only head for it, so it leaves no sliver.
 Constants are chosen by eye, in units of the edge at the seed.
@@ -15,7 +15,7 @@ import numpy as np
 from vecart.base.arrays import Floats, Ints, Pixels, Points
 from vecart.base.kernels import helper, in_parallel, kernel
 from vecart.methods.glazing.design import Design
-from vecart.methods.glazing.rules import LEAST_ANGLE, Limits
+from vecart.methods.glazing.rules import CLEARANCE, LEAST_ANGLE, Limits
 from vecart.raster.resampling import sample_bilinear
 
 # Steps in the least radius.
@@ -30,7 +30,10 @@ _MOST_REWARD, _STIFFNESS, _BEND_PRICE, _MISS_PRICE = 1.4, 0.6, 0.25, 1.5
 # The share of its reward that an edge earns if its colors lie the other way round from the seed's.
 _REVERSED = 0.3
 # Pixels to each side of a line, where its colors are read.
-_SIDE = 2.5
+SIDE = 2.5
+# Steps from a border, within which a line has arrived; and the squared distance, in steps and
+# turns, within which two lines of the beam count as one.
+_LAST_GAP, _SAME_LINE = 1.2, 0.03
 # Derived: a line closes on a border by so much of a step, at a little over the least angle.
 _LEAST_APPROACH = float(np.sin(1.15 * LEAST_ANGLE))
 
@@ -82,13 +85,13 @@ def _search(
         states[0, 0, 0] = states[0, 0, 1] = states[0, 0, 2] = 0
         states[0, 0, 3] = sample_bilinear(room, start.real, start.imag)
         # A seed in a narrow piece starts across it, and may pass its middle.
-        free_steps = width / step if states[0, 0, 3] < 1.15 * width else 0
+        free_steps = width / step if states[0, 0, 3] < CLEARANCE * width else 0
         best, best_step, best_line = -np.inf, 0, 0
         for k in range(1, length):
             old, new, kept = states[(k - 1) % 2], states[k % 2], 0
             for line in range(alive):
                 before, turned, bent, space = old[line, 0], old[line, 1], old[line, 2], old[line, 3]
-                if space < 1.2 * step and k > 1:
+                if space < _LAST_GAP * step and k > 1:
                     if before > best:
                         best, best_step, best_line = before, k, line
                     continue
@@ -99,7 +102,7 @@ def _search(
                     turn, heading = turned + curvature / STEPS_PER_RADIUS, ahead * bends[choice]
                     place = places[k - 1, line] + step * heading
                     left = sample_bilinear(room, place.real, place.imag)
-                    is_too_near = left < 1.15 * width and space - left < _LEAST_APPROACH * step
+                    is_too_near = left < CLEARANCE * width and space - left < _LEAST_APPROACH * step
                     if (is_too_near and k > free_steps) or abs(turn) > rays.most_turns[ray]:
                         continue
                     edge = _measure_edge(features, edges, rays.contrasts[ray], place, heading)
@@ -134,7 +137,7 @@ def _measure_edge(
     across = (yy - xx) * twice.real - 2 * sample_bilinear(edges[1], x, y) * twice.imag
     agreement, (_, height, width) = 0.0, features.shape
     for side in (-1, 1):
-        beside = place + side * _SIDE * 1j * heading
+        beside = place + side * SIDE * 1j * heading
         row = min(max(int(beside.imag), 0), height - 1)
         column = min(max(int(beside.real), 0), width - 1)
         for channel in range(len(contrast)):
@@ -150,7 +153,7 @@ def _find_slot(
     worst = 0
     for slot in range(kept):
         gap = (places[slot] - place) / step
-        if gap.real**2 + gap.imag**2 + 4 * (states[slot, 1] - turn) ** 2 < 0.03:
+        if gap.real**2 + gap.imag**2 + 4 * (states[slot, 1] - turn) ** 2 < _SAME_LINE:
             return slot
         if states[slot, 0] < states[worst, 0]:
             worst = slot

@@ -29,14 +29,16 @@ _FIRM_EDGE, _LEAST_HOLD, _MOST_HOLD = 25.0, 3e-4, 2.0
 _SEARCHES = 3
 # Scores. Chosen: so many are held back for each deep bay, to open it.
 _SCORES_PER_BAY = 3
+# A share of a bay's turn. Chosen: one of the last scores must leave no more of it.
+_OPENED_BAY = 0.8
 
 
 @dataclass
 class _Piece:
-    """`ring` is closed, and has a positive area. `seats` are its pixels where a score may pass."""
+    """`ring` is closed, and has a positive area. `inside` has its pixels where a score may pass."""
 
     ring: Points
-    seats: Points
+    inside: Points
     bay: float
     candidates: list[Candidate] = field(default_factory=list)
     searches: int = 0
@@ -59,20 +61,20 @@ def split_panel(
     whole: list[_Piece] = []
 
     def enqueue(piece: _Piece) -> None:
-        while not piece.candidates and piece.searches < _SEARCHES and len(piece.seats):
+        while not piece.candidates and piece.searches < _SEARCHES and len(piece.inside):
             piece.searches += 1
             piece.candidates = list_candidates(
-                design, room, piece.ring, piece.seats, limits, panel.area / count, chance
+                design, room, piece.ring, piece.inside, limits, panel.area / count, chance
             )
         if piece.candidates:
             heapq.heappush(queue, (-piece.candidates[-1].gain, next(order), piece))
         else:
             whole.append(piece)
 
-    def add_piece(ring: Points, seats: Points) -> None:
-        seats = seats[room[seats.imag.astype(int), seats.real.astype(int)] > 0.5 * limits.width]
-        is_inside = shapely.contains_xy(_polygon_of(ring), seats.real, seats.imag)
-        enqueue(_Piece(ring, seats[is_inside], measure_bay(ring)))
+    def add_piece(ring: Points, inside: Points) -> None:
+        inside = inside[room[inside.imag.astype(int), inside.real.astype(int)] > 0.5 * limits.width]
+        is_inside = shapely.contains_xy(_polygon_of(ring), inside.real, inside.imag)
+        enqueue(_Piece(ring, inside[is_inside], measure_bay(ring)))
 
     add_piece(ring @ np.array([1, 1j]), pixels.ravel())
     scores: list[Points] = []
@@ -87,14 +89,14 @@ def split_panel(
         )
         if split and is_late:
             deepest = max(measure_bay(part) for part in split[1:])
-            split = split if deepest < max(DEEPEST_BAY, 0.8 * piece.bay) else None
+            split = split if deepest < max(DEEPEST_BAY, _OPENED_BAY * piece.bay) else None
         if not (split and all(is_cuttable(_polygon_of(part), strict) for part in split[1:])):
             enqueue(piece)
             continue
         scores.append(split[0])
         _mark_border(room, split[0], reach)
         for part in split[1:]:
-            add_piece(part, piece.seats)
+            add_piece(part, piece.inside)
         report_progress("shaping", len(scores) / count)
     pieces = [*whole, *(entry[2] for entry in queue)]
     return np.array([_polygon_of(piece.ring) for piece in pieces]), scores

@@ -44,27 +44,22 @@ def cut_pieces(document: Document, shapes: Geometries, machine: Machine) -> Docu
         return replace(job, notes=(*job.notes, "There is no piece to number."))
     numbered = number_pieces(document.list_pieces())
     borders = Paths.concatenate([layer.paths for layer in job.layers])
-    return _add_numbers(
-        replace(job, key=draw_key(job, job.page, numbered, borders)), numbered, machine
-    )
+    job = replace(job, key=draw_key(job, job.page, numbered, borders))
+    return _add_numbers(job, numbered, machine)
 
 
 def cut_templates(
     document: Document, pieces: Pieces, machine: Machine
 ) -> tuple[Document, Geometries]:
     """A window's pieces, each cut on its own outline and numbered; and their shapes."""
-    numbered = number_pieces(pieces)
-    outlines = outline_smoothly(
-        shapely.buffer(numbered.pieces, machine.kerf / 2, join_style="mitre")
-    )
-    job = replace(
-        document, layers=make_cut_layers(order_strokes(outlines), outlines.take(np.arange(0)))
-    )
     if machine.kerf > pieces.gap:
         raise OptionError(
             f"kerf: the templates lie {pieces.gap:g} mm apart, and the beam would burn into them. "
             "Use a narrower beam, or cut them from the pattern."
         )
+    numbered = number_pieces(pieces)
+    paths = outline_smoothly(shapely.buffer(numbered.pieces, machine.kerf / 2, join_style="mitre"))
+    job = replace(document, layers=make_cut_layers(order_strokes(paths), Paths.concatenate([])))
     return _add_numbers(job, numbered, machine), numbered.pieces
 
 
