@@ -35,6 +35,7 @@ GALLERY = {
         "glass astronaut --buildable --crop 14,0,62,70 --height 30cm",
     ),
     "trace": ("Trace", "trace lighthouse"),
+    "sticker": ("A sticker, with its cut line", "trace lighthouse --contour 3mm --width 80mm"),
     "photo": ("A photograph, traced", "trace chelsea"),
     "poster": ("Poster", f"poster astronaut --auto {FACE} --levels 3"),
     "portrait": (
@@ -88,7 +89,9 @@ def picture_of(command: list[str], side: int) -> Image.Image:
         raise SystemExit(f"Failed: {shlex.join(command)}")
     output = command[3] + f"{Path(command[1]).stem}-finished.png" * command[3].endswith("/")
     if output.endswith(".svg"):
-        png = resvg_py.svg_to_bytes(svg_path=output, width=3 * side, background="#fff", dpi=96)
+        # A sticker's border is white.
+        ground = "#c8d0d8" if "--contour" in command else "#fff"
+        png = resvg_py.svg_to_bytes(svg_path=output, width=3 * side, background=ground, dpi=96)
         image = Image.open(io.BytesIO(bytes(png))).convert("RGB")
     else:
         image = Image.open(output).convert("RGB")

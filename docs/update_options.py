@@ -9,12 +9,16 @@ PAGE = Path(__file__).with_name("options.md")
 MARK = "<!-- update_options.py writes the rest of this page. -->\n"
 
 
+def row(option: Option) -> str:
+    kind, default = option.value_type, option.default
+    flag = f"--{option.key} {kind.metavar}".strip()
+    shown = "" if default is None else ("on" if default else "off") if not kind.metavar else default
+    cells = f"`{flag}`", kind.help, kind.allowed(), f"{shown:g}" if type(shown) is float else shown
+    return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |\n"
+
+
 def section(title: str, options: list[Option]) -> str:
-    rows = "".join(
-        f"| `{f'--{option.key} {option.value_type.metavar}'.strip()}` | {option.value_type.help} "
-        f"| {option.value_type.allowed()} | {option.default or ''} |\n"
-        for option in options
-    )
+    rows = "".join(map(row, options))
     return f"\n## {title}\n\n| option | meaning | range | default |\n|---|---|---|---|\n{rows}"
 
 

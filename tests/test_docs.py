@@ -113,3 +113,9 @@ def test_links_lead_somewhere(page):
 def test_made_pages_are_current(script, page):
     made = runpy.run_path(str(ROOT / "docs" / script))["current_page"]()
     assert made == (ROOT / "docs" / page).read_text("utf-8"), f"Run docs/{script}."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_row_of_a_table_has_as_many_cells_as_its_head(page):
+    for table in re.findall(r"(?m)(?:^\|.*\n)+", page.read_text("utf-8")):
+        assert len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}) == 1, table

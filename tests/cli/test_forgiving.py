@@ -146,6 +146,10 @@ def test_the_list_of_styles_cuts_no_sentence_short(capsys):
 @pytest.mark.parametrize("style", STYLES)
 def test_help_has_examples_then_everyday_options_then_all_the_rest(capsys, style):
     assert run(f"{style} --help") == 0
+    short = capsys.readouterr().out
+    assert len(short.splitlines()) <= 30
+    assert all(f" {flag} " in short for flag in ("--auto", "--width", "--for", "--help-all"))
+    assert run(f"{style} --help-all") == 0
     said = capsys.readouterr().out
     assert said.index("Examples:") < said.index("Everyday options:") < said.index("\n  --width")
     assert said.index("\n  --width") < said.index("Picture:")

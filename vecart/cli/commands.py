@@ -6,7 +6,7 @@ import click
 
 from vecart.api import STYLES
 from vecart.cli.style_command import run_style
-from vecart.cli.usage import StyleCommand
+from vecart.cli.usage import HELP_ALL, StyleCommand
 from vecart.options.docstring import summary_of
 from vecart.options.flags import complete_file, flag_for
 from vecart.options.formats import FORMATS, SUFFIXES
@@ -99,8 +99,10 @@ _BATCH_FLAGS = [
 def command_for(style: str) -> click.Command:
     function = STYLES[style]
     options = options_of(function)
+    suffixes = *FORMATS, *SUFFIXES
     output_help = (
-        f"A file (.{', .'.join([*FORMATS, *SUFFIXES])}), a folder/, or '-' for standard output. "
+        f"A file, a folder/, or '-' for standard output. "
+        f"A file's name ends with .{', .'.join(suffixes)}. "
         f"Unset: a new file here, like cat-{style}.svg."
     )
     file_flag = partial(click.Option, metavar="FILE", shell_complete=complete_file)
@@ -109,6 +111,7 @@ def command_for(style: str) -> click.Command:
         file_flag(["--save-settings"], help="Write this run's options as TOML."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print a report as JSON."),
         click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors."),
+        HELP_ALL,
     ]
     parameters = [
         click.Argument(

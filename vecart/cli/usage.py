@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
@@ -12,8 +13,9 @@ import click
 from vecart.api import STYLES
 from vecart.base.text import printable
 from vecart.options.formats import FORMATS, name_format
-from vecart.options.option import options_of
+from vecart.options.option import Option, options_of
 from vecart.options.suggestions import find_meaning
+from vecart.options.value_types import Choice
 
 _EXAMPLES = (
     "vecart halftone cat.jpg --auto",
@@ -21,6 +23,26 @@ _EXAMPLES = (
     "vecart trace logos/ -o traced/",
     "vecart preview cat.jpg",
     "vecart halftone --help",
+)
+# Chosen: with so many, a style's short help fits a screen of 30 lines.
+_FEW_EXAMPLES = 2
+_WANTS_ALL = "vecart.help_all"
+
+
+def _show_all_help(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked and not ctx.resilient_parsing:
+        ctx.meta[_WANTS_ALL] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
+
+
+HELP_ALL = click.Option(
+    ["--help-all"],
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_all_help,
+    help="Show every option, with its range.",
 )
 
 
@@ -61,7 +83,8 @@ class Program(click.Group):
 
 
 class StyleCommand(click.Command):
-    """`sections` has the names under each heading. A flag stands under the first that has it."""
+    """`sections` has the names under each heading. A flag stands under the first that has it.
+    `--help` shows only the first section."""
 
     def __init__(
         self, style: str, examples: Sequence[str], sections: Mapping[str, list[str]], **rest: Any
@@ -70,6 +93,18 @@ class StyleCommand(click.Command):
         self._style, self._examples, self._sections = style, examples, sections
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if ctx.meta.get(_WANTS_ALL):
+            self._write_all_options(ctx, formatter)
+            return
+        _write_examples(formatter, self._examples[:_FEW_EXAMPLES])
+        title, names = next(iter(self._sections.items()))
+        flags = {flag.name: flag for flag in self.params if isinstance(flag, click.Option)}
+        options = options_of(STYLES[self._style])
+        records = [_describe_briefly(flags[name], options.get(name)) for name in names]
+        with formatter.section(title):
+            formatter.write_dl([*records, ("--help-all", HELP_ALL.help or "")])
+
+    def _write_all_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         _write_examples(formatter, self._examples)
         flags = [flag for flag in self.get_params(ctx) if isinstance(flag, click.Option)]
         left = {flag.name: record for flag in flags if (record := flag.get_help_record(ctx))}
@@ -106,6 +141,14 @@ class StyleCommand(click.Command):
             return f"It belongs to {', '.join(owners)}."
         slips = get_close_matches(word, [option.key for option in options.values()], 1, 0.8)
         return f"Did you mean --{slips[0]}?" if slips else None
+
+
+def _describe_briefly(flag: click.Option, option: Option | None) -> tuple[str, str]:
+    """The first sentence of its help, and any few values that it takes."""
+    words = re.split(r"(?<=\.) ", flag.help or "")[0]
+    if option and type(option.value_type) is Choice:
+        words += f" [{option.value_type.allowed()}]"
+    return f"{', '.join(flag.opts)} {flag.metavar or ''}", words
 
 
 def _write_examples(formatter: click.HelpFormatter, examples: Iterable[str]) -> None:
