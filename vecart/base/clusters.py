@@ -21,8 +21,8 @@ def gather_values(
         is_merged = (costs < price) & (costs < beside[:-2]) & (costs <= beside[2:])
         if not is_merged.any():
             break
-        heirs = np.append(0, np.cumsum(~is_merged))
-        clusters, totals = heirs[clusters], np.bincount(heirs, weights * means)
-        weights = np.bincount(heirs, weights).astype(np.float64)
+        merged_into = np.append(0, np.cumsum(~is_merged))
+        clusters, totals = merged_into[clusters], np.bincount(merged_into, weights * means)
+        weights = np.bincount(merged_into, weights).astype(np.float64)
         means = totals / weights
     return clusters, means

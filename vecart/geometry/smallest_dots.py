@@ -35,11 +35,11 @@ def _diffuse_areas(areas: Floats, least: Floats, neighbors: Ints, kept: Bools) -
     for i in range(len(areas)):
         kept[i] = areas[i] > least[i] / 2
         error = areas[i] - least[i] * kept[i]
-        heirs = 0
+        later = 0
         for j in neighbors[i]:
-            heirs += j > i
+            later += j > i
         for j in neighbors[i]:
             if j > i:
-                areas[j] += error / heirs
-        if heirs == 0 and i + 1 < len(areas):
+                areas[j] += error / later
+        if later == 0 and i + 1 < len(areas):
             areas[i + 1] += error

@@ -76,7 +76,7 @@ def lay_out(aspect: float, settings: Mapping[str, Any]) -> Layout:
     )
 
 
-class Sheet(NamedTuple):
+class SheetSize(NamedTuple):
     """A sheet in millimeters. One that `turns` takes the picture's orientation."""
 
     width: float
@@ -84,12 +84,12 @@ class Sheet(NamedTuple):
     turns: bool
 
 
-def parse_sheet(text: str) -> Sheet:
+def parse_sheet(text: str) -> SheetSize:
     """`a4`, `a4-landscape` or `300x200mm`."""
     named = re.fullmatch(r"(\w+)(?:[- ](portrait|landscape))?", normalize_text(text))
     if named and named[1] in PAGES:
         width, height = sorted(PAGES[named[1]], reverse=named[2] == "landscape")
-        return Sheet(width, height, turns=not named[2])
+        return SheetSize(width, height, turns=not named[2])
     sides = re.fullmatch(
         r'([\d.,]+)\s*(px|[a-w"]*)\s*[x\u00d7]\s*([\d.,]+)\s*(\D+)', normalize_text(text)
     )
@@ -99,4 +99,4 @@ def parse_sheet(text: str) -> Sheet:
             "or one like 300x200mm"
         )
     width = to_millimeters(sides[1] + (sides[2] or sides[4]))
-    return Sheet(width, to_millimeters(sides[3] + sides[4]), turns=False)
+    return SheetSize(width, to_millimeters(sides[3] + sides[4]), turns=False)

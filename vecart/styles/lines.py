@@ -16,7 +16,7 @@ from vecart.methods.lines.pen_hatching import MOST_PASSES, hatch_plate
 from vecart.methods.lines.pen_room import PenRoom
 from vecart.methods.lines.pen_waves import join_along_frame, wave_plate
 from vecart.methods.lines.ribbons import draw_ribbons
-from vecart.methods.lines.slots import Sheet, cut_slots
+from vecart.methods.lines.slots import SlotLimits, cut_slots
 from vecart.methods.lines.strands import SPACING
 from vecart.methods.lines.swelling import measure_shares
 from vecart.methods.screening.grids import rank_inks
@@ -121,7 +121,7 @@ def draw(
         elif machine.target == "laser":
             web = machine.gap - machine.kerf
             sizes = web, machine.bore + machine.kerf, max(machine.bridge or 0, 1.1 * web)
-            slots = cut_slots(strands, plate, Sheet(*(size * pixels_per_mm for size in sizes)))
+            slots = cut_slots(strands, plate, SlotLimits(*(size * pixels_per_mm for size in sizes)))
             slots = shapely.get_parts(shapely.intersection(slots, area))
             paths = Paths.of_polygons(slots[shapely.area(slots) > 0])
         elif pattern == "flow":

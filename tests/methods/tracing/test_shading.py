@@ -11,7 +11,7 @@ from PIL import Image
 import vecart
 from tests.support import SAMPLES, encoded, rasterized, rendered
 from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill
-from vecart.methods.tracing.fills.refinement import Samples, refine_fill
+from vecart.methods.tracing.fills.refinement import ColorSamples, refine_fill
 
 DEFINITIONS = """
 <linearGradient id="dusk" x2="1" y2="1"><stop stop-color="#fc3"/>
@@ -133,7 +133,9 @@ def test_refining_finds_two_coats_from_a_rough_start():
     under = np.interp(0.6 * x + 0.8 * y, [5, 50], [0.2, 0.9])
     cover = np.interp(np.hypot(x - 15, y - 22), [2, 14], [0.7, 0])
     red, rest = under + cover * (1 - under), under * (1 - cover)
-    samples = Samples(np.column_stack([x, y]) * 1.0, np.column_stack([red, rest, rest, x * 0 + 1]))
+    samples = ColorSamples(
+        np.column_stack([x, y]) * 1.0, np.column_stack([red, rest, rest, x * 0 + 1])
+    )
     coats = [
         [[LINEAR, 0, 0, 0.7, 0.7], [3, 0.3, 0.3, 0.3, 1], [47, 0.8, 0.8, 0.8, 1]],
         [[RADIAL, 18, 20, 0.1, 0], [3, 0.9, 0.1, 0.1, 0.5], [12, 0.9, 0.1, 0.1, 0]],

@@ -21,7 +21,7 @@ _ALLOWANCE = 1.04
 _WIDTH_BLUR = 0.4
 
 
-class Sheet(NamedTuple):
+class SlotLimits(NamedTuple):
     """In pixels: the least material between slots, the least slot, and the length of a bridge."""
 
     web: float
@@ -29,7 +29,7 @@ class Sheet(NamedTuple):
     bridge: float
 
 
-def cut_slots(lines: Strands, plate: Pixels, sheet: Sheet) -> Geometries:
+def cut_slots(lines: Strands, plate: Pixels, sheet: SlotLimits) -> Geometries:
     """The openings. Full ink is the widest slot that leaves a web, so shadows keep their detail."""
     most = lines.rooms - _ALLOWANCE * sheet.web / 2
     least = _ALLOWANCE * sheet.hole
@@ -62,7 +62,9 @@ def cut_slots(lines: Strands, plate: Pixels, sheet: Sheet) -> Geometries:
     return shapely.make_valid(slots, method="structure", keep_collapsed=False)
 
 
-def _place_slots(lines: Strands, along: Floats, sheet: Sheet, shape: tuple[int, ...]) -> Floats:
+def _place_slots(
+    lines: Strands, along: Floats, sheet: SlotLimits, shape: tuple[int, ...]
+) -> Floats:
     """(slots, 2): where each starts and stops. Each bridge goes furthest from those before it."""
     length, reach = _SLOT_LENGTH * SPACING, round(_SLOT_LENGTH * SPACING / 2)
     clearance = np.full(np.add(shape, 2 * (reach + MARGIN)), float(reach))

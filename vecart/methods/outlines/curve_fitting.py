@@ -13,7 +13,7 @@ from vecart.methods.outlines.chain_segmentation import segment_chains, trust_poi
 from vecart.methods.outlines.chains import Chains, Gauge
 from vecart.methods.outlines.curve_refinement import refine_curves
 from vecart.methods.outlines.curve_rules import find_rules, find_squared_lines
-from vecart.methods.outlines.curves import Curves, Samples
+from vecart.methods.outlines.curves import Curves, CurveSamples
 from vecart.methods.outlines.optimal_segmentation import PRICES, REACH, Leeway
 from vecart.methods.outlines.square_corners import square_corners
 
@@ -129,7 +129,7 @@ def _draft_curves(chains: Chains, trust: Floats, leeway: Leeway, gauge: Gauge | 
     """Choose pieces, then refine them against the picture if there is a gauge, else the chains."""
     curves, spans = segment_chains(chains, trust, leeway)
 
-    def aim_at_chains(samples: Samples) -> tuple[Floats, Floats]:
+    def aim_at_chains(samples: CurveSamples) -> tuple[Floats, Floats]:
         moves, weights = np.empty((2, len(samples.points)))
         _project_onto_chains(samples, chains.points, trust, spans, moves, weights)
         return moves, weights
@@ -145,7 +145,7 @@ def _draft_curves(chains: Chains, trust: Floats, leeway: Leeway, gauge: Gauge | 
     ), spans
 
 
-def _aim_at_picture(gauge: Gauge, curves: Curves, samples: Samples) -> tuple[Floats, Floats]:
+def _aim_at_picture(gauge: Gauge, curves: Curves, samples: CurveSamples) -> tuple[Floats, Floats]:
     moves = gauge(samples.points, samples.offsets, owners_of(curves.offsets))
     return moves, np.ones(len(moves))
 
@@ -191,7 +191,7 @@ def _merge_drafts(drafts: list[Curves], best: Ints, junction_count: int) -> tupl
 
 @kernel
 def _project_onto_chains(
-    samples: Samples, chain: Points, trust: Floats, spans: Ints, moves: Floats, weights: Floats
+    samples: CurveSamples, chain: Points, trust: Floats, spans: Ints, moves: Floats, weights: Floats
 ) -> None:
     """Fill in each sample's move n . (foot - sample), in pixels, and the trust at its foot.
 

@@ -19,10 +19,10 @@ from vecart.base.arrays import Floats, Ints, Points, owners_of
 from vecart.geometry.vectors import along_arc, half_turn_through
 from vecart.methods.outlines.chains import Chains, keep_within_frame
 from vecart.methods.outlines.curve_rules import Rules, linearize_rules
-from vecart.methods.outlines.curves import ARC, LINE, Curves, Samples
+from vecart.methods.outlines.curves import ARC, LINE, Curves, CurveSamples
 
 # How many pixels each sample should move outward, and how much that matters.
-Aim = Callable[[Samples], tuple[Floats, Floats]]
+Aim = Callable[[CurveSamples], tuple[Floats, Floats]]
 
 # Pixels of border, like w_k. Chosen: samples do not stop a point from sliding along its curve, so
 # a little damping must. More slows all moves.

@@ -34,7 +34,7 @@ _HALF_CIRCLE = 3.0
 _QUARTER_CIRCLE = 1.65
 
 
-class Samples(NamedTuple):
+class CurveSamples(NamedTuple):
     """A polyline along each piece."""
 
     points: Points  # (samples,) pixels
@@ -57,7 +57,7 @@ class Curves:
         """The length of the polyline through each piece's four points, which is near its own."""
         return np.abs(np.diff(self.points[self.pieces], axis=1)).sum(1)
 
-    def sampled(self, spacing: float) -> Samples:
+    def sampled(self, spacing: float) -> CurveSamples:
         """Samples about `spacing` pixels apart, at even steps of each piece's parameter t."""
         steps = np.ceil(self.lengths() / spacing).astype(np.int64)
         steps = np.maximum(steps, _FEWEST_STEPS[self.kinds])
@@ -69,7 +69,7 @@ class Curves:
         points, normals, sway = _sample_lines_and_cubics(controls, kinds, t)
         on_arc = kinds == ARC
         points[on_arc], normals[on_arc], sway[on_arc] = _sample_arcs(controls[on_arc], t[on_arc])
-        return Samples(points, normals, offsets, sway)
+        return CurveSamples(points, normals, offsets, sway)
 
     def within(self, size: complex) -> "Curves":
         """With any piece that bulges out of the picture flattened until it does not.
@@ -175,7 +175,7 @@ def _sample_arcs(controls: Points, t: Floats) -> tuple[Points, Points, Points]:
     return points, normals, sway
 
 
-def _find_pieces_near_frame(samples: Samples, size: complex, margin: float) -> Ints:
+def _find_pieces_near_frame(samples: CurveSamples, size: complex, margin: float) -> Ints:
     """The pieces with a sample that is less than `margin` pixels inside the picture."""
     x, y = samples.points.real, samples.points.imag
     inside = np.minimum(np.minimum(x, size.real - x), np.minimum(y, size.imag - y))

@@ -40,15 +40,17 @@ def recolor(art: Artwork, changes: str) -> Artwork:
         named[label] = old
         palette[label] = (0, 0, 0, 0) if new == "none" else (*parse_color(new), palette[label, 3])
     coats = {label: coat for label, coat in art.coats.items() if label not in named}
-    heirs = np.arange(len(palette), dtype=np.uint8)
+    merged_into = np.arange(len(palette), dtype=np.uint8)
     flat = np.setdiff1d(used, list(coats))
     for label in flat:
-        heirs[label] = flat[(palette[flat] == palette[label]).all(1).argmax()]
-    strokes = [x._replace(label=int(heirs[x.label])) for x in art.strokes if palette[x.label, 3]]
+        merged_into[label] = flat[(palette[flat] == palette[label]).all(1).argmax()]
+    strokes = [
+        x._replace(label=int(merged_into[x.label])) for x in art.strokes if palette[x.label, 3]
+    ]
     art = art._replace(
-        labels=heirs[art.labels],
+        labels=merged_into[art.labels],
         palette=palette,
-        paper=None if art.paper is None else int(heirs[art.paper]),
+        paper=None if art.paper is None else int(merged_into[art.paper]),
         notes=tuple(notes),
         coats=coats,
         strokes=tuple(strokes),

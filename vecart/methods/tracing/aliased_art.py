@@ -43,8 +43,8 @@ def trace_aliased(image: Pixels, how: Tracing) -> Artwork | None:
         return None
     report_progress("finding colors")
     palette, areas, labels = found
-    heirs, rgba = choose_paints(palette, areas.astype(np.float64), how)
-    fine = _enlarge_with_bridges(heirs.astype(np.uint8)[labels])
+    merged_into, rgba = choose_paints(palette, areas.astype(np.float64), how)
+    fine = _enlarge_with_bridges(merged_into.astype(np.uint8)[labels])
     any_pair = np.ones((len(palette), len(palette)))
     regions = find_regions(fine, 0 * any_pair, any_pair)
     del fine

@@ -64,13 +64,15 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
         palette = palette._replace(colors=np.vstack([palette.colors, faded[1][len(colors) :]]))
         mix, colors = faded
         regions = find(None)
-    heirs, rgba = _choose_colors(mix, palette, cleaned, how)
-    if len(set(heirs)) < len(heirs):
-        regions = find(heirs.astype(np.uint8)[regions.painted()])
+    merged_into, rgba = _choose_colors(mix, palette, cleaned, how)
+    if len(set(merged_into)) < len(merged_into):
+        regions = find(merged_into.astype(np.uint8)[regions.painted()])
 
     # Borders are read from the picture as it would be in the colors that remain.
     shown = scale_palette_chroma(colors, chroma)[:, : len(cleaned.original)]
-    plan = _map_regions(regions, mix.image(shown[heirs]), shown, cleaned, is_shaded, how.tolerance)
+    plan = _map_regions(
+        regions, mix.image(shown[merged_into]), shown, cleaned, is_shaded, how.tolerance
+    )
     coats = _paint_gradients(regions, palette)
     for label in coats:
         rgba[label, 3] = 255 if palette.gradients[label].is_opaque else rgba[label, 3].clip(1, 254)
@@ -89,13 +91,13 @@ def _choose_colors(
     ground = np.bincount(frame_of(labels)).argmax()
     gaps = np.abs(palette.colors - palette.colors[ground]).max(1)
     is_gap = gaps < min(cleaned.ground_range, _MOST_LIKE_GROUND)
-    heirs, rgba = choose_paints(palette.colors[np.where(is_gap, ground, numbers)], areas, how)
+    merged_into, rgba = choose_paints(palette.colors[np.where(is_gap, ground, numbers)], areas, how)
     if how.palette and how.drops_ground:
-        is_shared = heirs == heirs[ground]
+        is_shared = merged_into == merged_into[ground]
         is_art = is_shared & (gaps > _MOST_LIKE_GROUND) & (rgba[:, 3] > 0)
-        heirs[is_shared], heirs[is_art] = ground, is_art.argmax()
-    heirs = np.where(palette.is_flat & palette.is_flat[heirs], heirs, numbers)
-    return np.where(is_gap, heirs[ground], heirs), rgba
+        merged_into[is_shared], merged_into[is_art] = ground, is_art.argmax()
+    merged_into = np.where(palette.is_flat & palette.is_flat[merged_into], merged_into, numbers)
+    return np.where(is_gap, merged_into[ground], merged_into), rgba
 
 
 def _choose_tolerance(cleaned: Cleaned, scale: float) -> float:

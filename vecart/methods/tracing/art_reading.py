@@ -102,8 +102,8 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     usable = is_pure & find_interiors(regions) if noise else is_calm
     coater = Coater(true, usable, noise, how.tolerance)
     if gradients:
-        regions, heirs, gradients = coater.join(regions, gradients, is_calm)
-        colors = colors[heirs]
+        regions, merged_into, gradients = coater.join(regions, gradients, is_calm)
+        colors = colors[merged_into]
     inner, painted = find_interiors(regions), canvas.paint(regions, colors, gradients)
     cores = inner & dilate(is_pure, 1, np.minimum)
     survey = survey_regions(canvas, regions, painted, cores, noise, _deviation(cleaned, _EXACT))

@@ -40,12 +40,12 @@ class Poster(NamedTuple):
 
 
 def trace_photo(poster: Poster, how: Tracing) -> Artwork:
-    heirs, rgba = choose_paints(poster.palette, np.ones(len(poster.palette)), Tracing())
+    merged_into, rgba = choose_paints(poster.palette, np.ones(len(poster.palette)), Tracing())
     if how.has_one_ink:
         rgba[1:] = 0
     vivid = scale_palette_chroma(poster.palette, CLUSTERING_CHROMA)
     gaps = np.linalg.norm(vivid[:, None] - vivid, axis=2)
-    labels = heirs.astype(np.uint8)[poster.labels]
+    labels = merged_into.astype(np.uint8)[poster.labels]
     regions = find_regions(labels, _SPECK / np.clip(2 * gaps, 0.3, 1), gaps)
     plan = map_of_field(regions, poster.crossing, how.tolerance * _TOLERANCE)
     return Artwork(plan, regions.labels, rgba, complex(*labels.shape[::-1]))

@@ -210,12 +210,12 @@ def _draw_cells(cells: Cells, size: complex, how: Tracing) -> Artwork:
     labels, palette, xs, ys, notes, _ = cells
     xs, ys = np.r_[0, xs[1:-1], size.real], np.r_[0, ys[1:-1], size.imag]
     areas = np.bincount(labels.ravel(), np.outer(np.diff(ys), np.diff(xs)).ravel(), len(palette))
-    heirs, rgba = choose_paints(palette, areas.astype(np.float64), how)
+    merged_into, rgba = choose_paints(palette, areas.astype(np.float64), how)
     alphas = palette[:, -1] if palette.shape[1] % 2 == 0 else np.ones(1)
     if not how.gradients and (np.abs(alphas - 0.5) < 0.5 - _ALPHA_SLACK).any():
         notes += ("Translucent squares were mixed with white, and the faintest left out.",)
     nothing = np.zeros((len(palette), len(palette)))
-    squares = Squares(find_regions(heirs.astype(np.uint8)[labels], nothing, nothing), xs, ys)
+    squares = Squares(find_regions(merged_into.astype(np.uint8)[labels], nothing, nothing), xs, ys)
     plan = map_of_squares(squares)
     return Artwork(
         plan, squares.regions.labels, rgba, size, flat=True, notes=notes, squares=squares

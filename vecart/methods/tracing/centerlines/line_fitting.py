@@ -14,7 +14,7 @@ from vecart.base.arrays import Floats, Ints, Points, owners_of
 from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.methods.outlines.curve_refinement import refine_curves
 from vecart.methods.outlines.curve_rules import find_rules
-from vecart.methods.outlines.curves import Curves, Samples
+from vecart.methods.outlines.curves import Curves, CurveSamples
 from vecart.methods.tracing.centerlines.crossings import Line
 from vecart.methods.tracing.centerlines.likeness import Likeness
 from vecart.methods.tracing.centerlines.line_drafts import draft_lines
@@ -58,7 +58,7 @@ class _Pulls(NamedTuple):
 class _PenPaths(Curves):
     """The rim around an end or a corner holds it lengthwise. So the samples there face outward."""
 
-    def sampled(self, spacing: float) -> Samples:
+    def sampled(self, spacing: float) -> CurveSamples:
         samples = super().sampled(spacing)
         ends = np.column_stack([samples.offsets[:-1], samples.offsets[1:] - 1])
         nodes, outward = self.pieces[:, [0, 3]], np.zeros(len(self.points), np.complex128)
@@ -78,10 +78,10 @@ def fit_lines(
     curves: Curves = _PenPaths(draft.points, draft.pieces, draft.kinds, draft.offsets)
     radii = np.array([line.radius for line in lines])
 
-    def pull(samples: Samples) -> _Pulls:
+    def pull(samples: CurveSamples) -> _Pulls:
         return _measure_pulls(samples, curves.offsets, radii, rims, likeness)
 
-    def aim(samples: Samples) -> tuple[Floats, Floats]:
+    def aim(samples: CurveSamples) -> tuple[Floats, Floats]:
         at, _, directions, gaps, weights = pull(samples)
         leans = (directions * samples.normals[at].conj()).real
         sums = np.bincount(at, weights * leans**2, len(samples.points)) + _INERTIA
@@ -109,7 +109,7 @@ def fit_lines(
 
 
 def _measure_pulls(
-    samples: Samples, line_offsets: Ints, radii: Floats, rims: Targets, likeness: Likeness
+    samples: CurveSamples, line_offsets: Ints, radii: Floats, rims: Targets, likeness: Likeness
 ) -> _Pulls:
     line_of = owners_of(samples.offsets[line_offsets])
     # Each region gets a plane of its own, out of the others' reach.

@@ -8,7 +8,7 @@ from vecart.base.arrays import Floats
 from vecart.methods.tracing.channels import LEVEL, to_straight_colors
 from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill, places_along
 from vecart.methods.tracing.fills.prices import Prices
-from vecart.methods.tracing.fills.refinement import Fit, Samples, refine_fill
+from vecart.methods.tracing.fills.refinement import ColorSamples, Fit, refine_fill
 from vecart.methods.tracing.fills.search import FILL_SIZE, MOST_STOPS, fit_fill, to_fill
 
 # All are tuned against the gradient benchmark.
@@ -29,7 +29,7 @@ _FIRST_ALPHA, _LEAST_COAT_GAIN = 0.4, 0.2
 _MOST_COATS, _LEAST_COATED_AREA = 4, 150
 
 
-def fit_coats(start: Fill, samples: Samples, area: int, enough: float, may_coat: bool) -> Fit:
+def fit_coats(start: Fill, samples: ColorSamples, area: int, enough: float, may_coat: bool) -> Fit:
     """For samples of `area` pixels. The search ends at an error of `enough` squared levels."""
     price = _price_row(area, enough)
     cost = partial(_cost, price=price)
@@ -63,7 +63,7 @@ def _price_row(area: int, enough: float) -> float:
     return _ROW_PRICE * enough / min(area, _MOST_PRICED_AREA)
 
 
-def _add_coats(fit: Fit, samples: Samples, price: float, enough: float) -> Fit:
+def _add_coats(fit: Fit, samples: ColorSamples, price: float, enough: float) -> Fit:
     """Lay more coats, as an artist lays highlights and shadows, while each pays for itself."""
     while fit.error > enough and len(fit.fill.starts) <= _MOST_COATS:
         trials = [
@@ -99,7 +99,7 @@ def _cost(fit: Fit, price: float) -> float:
     return fit.error + price * (len(rows) + _RADIAL_ROWS * radials + _COAT_ROWS * (len(starts) - 2))
 
 
-def _simplify(fit: Fit, samples: Samples, price: float) -> Fit:
+def _simplify(fit: Fit, samples: ColorSamples, price: float) -> Fit:
     """Drop the stops that matter least, while the cost falls."""
     fit = refine_fill(_drop_stops(fit.fill, samples, price), samples, _STEPS)
     while len((fewer := _drop_stops(fit.fill, samples, np.inf, 1)).rows) < len(fit.fill.rows):
@@ -110,7 +110,7 @@ def _simplify(fit: Fit, samples: Samples, price: float) -> Fit:
     return fit
 
 
-def _drop_stops(fill: Fill, samples: Samples, price: float, most: int = MOST_STOPS) -> Fill:
+def _drop_stops(fill: Fill, samples: ColorSamples, price: float, most: int = MOST_STOPS) -> Fill:
     """Without up to `most` stops, each of which adds less than the price to the error."""
     error = samples.errors(fill).mean()
     for _ in range(most):
@@ -127,7 +127,7 @@ def _drop_stops(fill: Fill, samples: Samples, price: float, most: int = MOST_STO
     return fill
 
 
-def _guess_further_coats(fill: Fill, samples: Samples) -> list[Floats]:
+def _guess_further_coats(fill: Fill, samples: ColorSamples) -> list[Floats]:
     """The round spots and the ramps that match most of what the fill misses."""
     points, shown = samples.points, fill.colors_at(samples.points)
     misses, center = samples.colors - shown, points.mean(0)

@@ -20,7 +20,7 @@ _LEAST_GAIN, _FIRST_DAMPING, _MOST_DAMPING = 0.004, 1e-3, 30.0
 _TERMS = 10
 
 
-class Samples(NamedTuple):
+class ColorSamples(NamedTuple):
     """(n, 2) points, and their colors in the four channels of tracing."""
 
     points: Floats
@@ -37,13 +37,13 @@ class Samples(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """`error` is the mean of `Samples.errors`."""
+    """`error` is the mean of `ColorSamples.errors`."""
 
     fill: Fill
     error: float
 
 
-def refine_fill(fill: Fill, samples: Samples, steps: int) -> Fit:
+def refine_fill(fill: Fill, samples: ColorSamples, steps: int) -> Fit:
     """Minimize sum |fill(p) - color|^2, with colors in gamut and stops in order."""
     is_stop = np.ones(len(fill.rows), bool)
     is_stop[fill.starts[:-1]] = False
@@ -87,7 +87,7 @@ def _make_valid(rows: Floats, starts: Ints) -> Floats:
     return rows
 
 
-def _linearize(rows: Floats, starts: Ints, samples: Samples) -> tuple[float, Floats, Floats]:
+def _linearize(rows: Floats, starts: Ints, samples: ColorSamples) -> tuple[float, Floats, Floats]:
     """|r|^2, J'J and J'r, for the residuals r and the fill's derivatives J."""
     upper, descent = np.zeros((rows.size, rows.size)), np.zeros(rows.size)
     error = _add_samples(rows, starts, samples, upper, descent)
@@ -96,7 +96,7 @@ def _linearize(rows: Floats, starts: Ints, samples: Samples) -> tuple[float, Flo
 
 @kernel
 def _add_samples(
-    rows: Floats, starts: Ints, samples: Samples, upper: Floats, descent: Floats
+    rows: Floats, starts: Ints, samples: ColorSamples, upper: Floats, descent: Floats
 ) -> float:
     count, total = _TERMS * (len(starts) - 1), 0.0
     terms, index, color = np.empty((4, count)), np.empty((4, count), np.int64), np.empty(4)

@@ -40,14 +40,14 @@ COUNT, IS_RADIAL, FRAME, START, STOPS = 0, 1, 2, 8, 9
 FILL_SIZE = STOPS + 4 * MOST_STOPS
 
 
-class Samples(NamedTuple):
+class RegionSamples(NamedTuple):
     """Rows of x, y, weight and four channels. Those of each region lie together."""
 
     rows: Floats
     offsets: Ints
 
 
-def fit_fills(samples: Samples, prices: Prices, is_thorough: bool) -> Floats:
+def fit_fills(samples: RegionSamples, prices: Prices, is_thorough: bool) -> Floats:
     """A row for each region. Unless `is_thorough`, gradients are linear, along the affine fit."""
     fills = np.zeros((len(samples.offsets) - 1, FILL_SIZE))
     in_parallel(len(fills), _BLOCK, _fit_block, *samples, prices, is_thorough, fills)

@@ -118,13 +118,15 @@ def _read_pens(
         notes.append("No ink was found.")
         return coverage, np.zeros(coverage.shape, np.uint8), np.zeros((0, len(absorption)))
     pens = find_pens(absorption, strokes, inked)
-    heirs = choose_pens(pens, colors)
-    labels = (heirs + 1).astype(np.uint8)[pens.of_pixel]
-    if (heirs < 0).any():
+    merged_into = choose_pens(pens, colors)
+    labels = (merged_into + 1).astype(np.uint8)[pens.of_pixel]
+    if (merged_into < 0).any():
         # Near a pen that is left out, the others' edges lie above its darkness, or it leaves stubs.
-        tops = np.where(heirs < 0, 2 * pens.darknesses, 0).astype(np.float32)
+        tops = np.where(merged_into < 0, 2 * pens.darknesses, 0).astype(np.float32)
         least_top = dilate(tops.clip(0, strokes.levels.full)[pens.of_pixel] * inked, _UNDERLAP)
         coverage = read_coverage(strokes, least_top) * (labels > 0)
         if not colors:
-            notes.append(f"The paper's ruling was left out; {len(heirs) + 1} colors would keep it.")
+            notes.append(
+                f"The paper's ruling was left out; {len(merged_into) + 1} colors would keep it."
+            )
     return coverage, labels, pens.absorptions

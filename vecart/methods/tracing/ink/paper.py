@@ -39,7 +39,7 @@ _LIKE_STROKES = 0.14
 _BARE = 0.9
 
 
-class Sheet(NamedTuple):
+class LitPaper(NamedTuple):
     """On a reduced grid: the bare paper's color under the light, and what lies beside the sheet."""
 
     paper: Pixels
@@ -61,7 +61,7 @@ def has_light_ink(image: Pixels) -> bool:
     return bool(np.median(gray) < 0.6 and (squares * detail).mean() > 0.3 * squares.mean() ** 1.5)
 
 
-def find_sheet(image: Pixels) -> Sheet:
+def find_sheet(image: Pixels) -> LitPaper:
     """For dark ink, from a picture about a thousand pixels across or fewer."""
     reach = _reach_of(image[0])
     closed = np.stack([_close(plane, reach) for plane in image]) + _BLACK
@@ -76,10 +76,10 @@ def find_sheet(image: Pixels) -> Sheet:
     usual = np.median(ratios[:, bare], axis=1) if bare.any() else np.ones(len(image))
     for plane, ratio, prior in zip(closed, ratios, usual, strict=True):
         plane *= (gaussian_blur(ratio * bare, reach / 2) + 0.05 * prior) / (weights + 0.05)
-    return Sheet(np.maximum(closed - _BLACK, _BLACK), desk)
+    return LitPaper(np.maximum(closed - _BLACK, _BLACK), desk)
 
 
-def absorption_of(image: Pixels, sheet: Sheet) -> Pixels:
+def absorption_of(image: Pixels, sheet: LitPaper) -> Pixels:
     """1 - image / paper, at the image's size. It is 0 on the desk."""
     _, height, width = image.shape
     result = np.empty_like(image)
@@ -91,7 +91,7 @@ def absorption_of(image: Pixels, sheet: Sheet) -> Pixels:
     return result
 
 
-def doubt_of(sheet: Sheet, grain: float, shape: tuple[int, ...]) -> Pixels:
+def doubt_of(sheet: LitPaper, grain: float, shape: tuple[int, ...]) -> Pixels:
     """How dark bare paper may seem: grain grows as the light fails, and a shadow's edge is placed
     only to a pixel or so. `grain` is the standard deviation of darkness in the usual light."""
     gray = luma(sheet.paper)

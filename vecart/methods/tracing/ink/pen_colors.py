@@ -4,7 +4,7 @@ import numpy as np
 
 from vecart.base.arrays import Bytes, Floats, Ints
 from vecart.methods.tracing.given_palette import match_as_inks
-from vecart.methods.tracing.ink.paper import Sheet
+from vecart.methods.tracing.ink.paper import LitPaper
 from vecart.methods.tracing.ink.pens import Pens
 from vecart.raster.color_spaces import parse_colors
 from vecart.raster.quantization import most_missed_colors, nearest_centers
@@ -34,11 +34,11 @@ def choose_pens(pens: Pens, colors: int | None) -> Ints:
         weights = (pens.amounts * pens.darknesses**4)[kept]
         kept = kept[most_missed_colors(pens.absorptions[kept], weights, max(colors - 1, 1))]
         is_left_out |= is_pale & ~np.isin(np.arange(count), kept)
-    heirs = kept[nearest_centers(pens.absorptions, pens.absorptions[kept])]
-    return np.where(is_left_out, -1, heirs)
+    merged_into = kept[nearest_centers(pens.absorptions, pens.absorptions[kept])]
+    return np.where(is_left_out, -1, merged_into)
 
 
-def paint_pens(sheet: Sheet, absorptions: Floats, is_light: bool, names: str | None) -> Bytes:
+def paint_pens(sheet: LitPaper, absorptions: Floats, is_light: bool, names: str | None) -> Bytes:
     """RGBA for the paper and then each pen. With `is_light`, the sheet is that of the negative."""
     paper = np.percentile(sheet.paper[:, ~sheet.desk], 50 if is_light else 75, axis=1)
     under_ink = paper

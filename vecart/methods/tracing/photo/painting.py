@@ -12,7 +12,7 @@ from vecart.methods.tracing.fills.search import (
     IS_RADIAL,
     START,
     STOPS,
-    Samples,
+    RegionSamples,
     colors_at,
 )
 from vecart.methods.tracing.photo.canvas import CLEAR, TRANSLUCENT, to_rgba
@@ -37,7 +37,7 @@ _GRAIN = 0.08
 
 
 def paint_regions(
-    canvas: Canvas, regions: Labels, samples: Samples, fills: Floats, tolerance: float
+    canvas: Canvas, regions: Labels, samples: RegionSamples, fills: Floats, tolerance: float
 ) -> Artwork:
     means = _measure_colors(samples)
     classes = np.zeros(len(fills), np.uint8)
@@ -64,7 +64,7 @@ def paint_regions(
     )
 
 
-def _measure_colors(samples: Samples) -> Bytes:
+def _measure_colors(samples: RegionSamples) -> Bytes:
     """Each region's mean RGBA; or its median if that is near, so that white stays white."""
     starts, weights, colors = samples.offsets[:-1], samples.rows[:, 2:3], samples.rows[:, 3:]
     means = to_rgba(np.add.reduceat(weights * colors, starts) / np.add.reduceat(weights, starts))

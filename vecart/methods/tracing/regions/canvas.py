@@ -8,7 +8,7 @@ import numpy as np
 from vecart.base.arrays import Bytes, Floats, Ints, Labels, Pixels, offsets_of
 from vecart.base.kernels import in_parallel, kernel
 from vecart.methods.tracing.fills.model import Fill
-from vecart.methods.tracing.fills.search import Samples
+from vecart.methods.tracing.fills.search import RegionSamples
 from vecart.methods.tracing.regions.members import centers_of, sample_members
 
 
@@ -43,7 +43,7 @@ class Canvas(NamedTuple):
         return painted
 
 
-def gather_samples(canvas: Canvas, regions: Labels, side: int) -> Samples:
+def gather_samples(canvas: Canvas, regions: Labels, side: int) -> RegionSamples:
     """The mean of each region's part of each square of `side` pixels."""
     count = int(regions.max()) + 1
     rows, owners = np.zeros((regions.size, 7)), np.empty(regions.size, np.int32)
@@ -51,7 +51,7 @@ def gather_samples(canvas: Canvas, regions: Labels, side: int) -> Samples:
         canvas.colors, canvas.weights, regions, side, np.full(count, -1), rows, owners
     )
     order = np.argsort(owners[:used], kind="stable")
-    return Samples(rows[order], offsets_of(np.bincount(owners[:used])))
+    return RegionSamples(rows[order], offsets_of(np.bincount(owners[:used])))
 
 
 @kernel

@@ -15,7 +15,7 @@ from vecart.base.progress import report_progress
 from vecart.methods.tracing.channels import LEVEL
 from vecart.methods.tracing.fills.coats import fit_coats, measure_cost
 from vecart.methods.tracing.fills.model import Fill
-from vecart.methods.tracing.fills.refinement import Fit, Samples
+from vecart.methods.tracing.fills.refinement import ColorSamples, Fit
 from vecart.methods.tracing.regions.members import centers_of, sample_members
 from vecart.methods.tracing.regions.merging import find_contacts, sum_by_pair
 
@@ -80,16 +80,16 @@ class Coater(NamedTuple):
         zones = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
         # A highlight is cut out of several parts, so a whole zone is tried before its pairs.
         groups = [np.flatnonzero(zones == zone) for zone in np.flatnonzero(np.bincount(zones) > 2)]
-        heirs, trials = np.arange(count), 0
+        merged_into, trials = np.arange(count), 0
         for group in [*groups, *np.column_stack([first, second])]:
-            members = [k for k in np.unique(heirs[group]).tolist() if k in parts]
+            members = [k for k in np.unique(merged_into[group]).tolist() if k in parts]
             if len(members) < 2 or trials == _MOST_TRIALS:
                 continue
             trials += 1
             if whole := self._try_union([parts[k] for k in members]):
-                heirs[np.isin(heirs, group if len(group) > 2 else members)] = members[0]
+                merged_into[np.isin(merged_into, group if len(group) > 2 else members)] = members[0]
                 parts[members[0]] = whole
-        kept, numbers = np.unique(heirs, return_inverse=True)
+        kept, numbers = np.unique(merged_into, return_inverse=True)
         fills = {**gradients, **{k: part.fit.fill for k, part in parts.items()}}
         joined = {n: fills[k] for n, k in enumerate(kept.tolist()) if k in fills}
         return (
@@ -139,6 +139,6 @@ class Coater(NamedTuple):
         fit = fit_coats(largest.fit.fill, self._sample(index), area, self.enough, self.may_coat)
         return _Part(index, area, fit) if measure_cost(fit, area, self.enough) < allowed else None
 
-    def _sample(self, index: Ints) -> Samples:
+    def _sample(self, index: Ints) -> ColorSamples:
         colors = self.image.reshape(-1, 4)[index].astype(np.float64)
-        return Samples(centers_of(index, self.image.shape[1]), colors)
+        return ColorSamples(centers_of(index, self.image.shape[1]), colors)

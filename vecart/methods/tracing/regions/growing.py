@@ -7,7 +7,7 @@ from vecart.base.arrays import Floats, Labels
 from vecart.base.effort import Effort
 from vecart.base.progress import report_progress
 from vecart.methods.tracing.fills.prices import Prices
-from vecart.methods.tracing.fills.search import Samples, fit_fills
+from vecart.methods.tracing.fills.search import RegionSamples, fit_fills
 from vecart.methods.tracing.regions.canvas import Canvas, gather_samples
 from vecart.methods.tracing.regions.false_edges import stress_calm_borders
 from vecart.methods.tracing.regions.joining import join_regions
@@ -41,7 +41,7 @@ class Grown(NamedTuple):
     """`fills` has a row a region, as `fit_fills` gives them."""
 
     regions: Labels
-    samples: Samples
+    samples: RegionSamples
     fills: Floats
 
 

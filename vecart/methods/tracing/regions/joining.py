@@ -10,7 +10,7 @@ import numpy as np
 
 from vecart.base.arrays import Floats, Labels
 from vecart.methods.tracing.fills.prices import Prices
-from vecart.methods.tracing.fills.search import FILL_SIZE, Samples, colors_at, fit_fill
+from vecart.methods.tracing.fills.search import FILL_SIZE, RegionSamples, colors_at, fit_fill
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.regions.false_edges import measure_true_steps
 from vecart.methods.tracing.regions.merging import sum_by_pair
@@ -24,7 +24,12 @@ _STEP_WIDTH = 0.2
 
 
 def join_regions(
-    canvas: Canvas, regions: Labels, samples: Samples, fills: Floats, prices: Prices, trials: int
+    canvas: Canvas,
+    regions: Labels,
+    samples: RegionSamples,
+    fills: Floats,
+    prices: Prices,
+    trials: int,
 ) -> Labels:
     """The greatest saving goes first. `trials` limits the pairs that are tried at the start."""
     borders = _find_faint_borders(canvas, regions, fills, prices, trials)
@@ -41,23 +46,23 @@ def join_regions(
         change -= prices.area * min(rows[a][:, 2].sum(), rows[b][:, 2].sum())
         return change, a, b, cost, len(rows[a]) + len(rows[b])
 
-    heirs = np.arange(len(fills), dtype=np.int32)
+    merged_into = np.arange(len(fills), dtype=np.int32)
     queue = sorted(try_pair(a, b) for a, b, _ in borders)
     while queue and queue[0][0] < 0:
         _, a, b, cost, size = heapq.heappop(queue)
-        a, b = int(heirs[a]), int(heirs[b])
+        a, b = int(merged_into[a]), int(merged_into[b])
         if a == b:
             continue
         if size != len(rows[a]) + len(rows[b]):
             heapq.heappush(queue, try_pair(a, b))
             continue
         rows[a], costs[a] = np.vstack([rows[a], rows.pop(b)]), cost
-        heirs[heirs == b] = a
+        merged_into[merged_into == b] = a
         for other, worth in neighbors.pop(b).items():
             del neighbors[other][b]
             if other != a:
                 neighbors[a][other] = neighbors[other][a] = neighbors[a].get(other, 0) + worth
-    return np.unique(heirs, return_inverse=True)[1].astype(np.int32)[regions]
+    return np.unique(merged_into, return_inverse=True)[1].astype(np.int32)[regions]
 
 
 def _measure_cost(rows: Floats, prices: Prices) -> float:

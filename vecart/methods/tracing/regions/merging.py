@@ -44,7 +44,7 @@ def merge_regions(canvas: Canvas, regions: Labels, steps: list[Prices]) -> Label
     here, there = find_contacts(regions)
     is_open = classes[here] == classes[there]
     first, second, lengths = flat[here[is_open]], flat[there[is_open]], np.ones(is_open.sum())
-    heirs = np.arange(count, dtype=np.int32)
+    merged_into = np.arange(count, dtype=np.int32)
     for prices in steps:
         first, second, lengths = sum_by_pair(first, second, lengths, count)
         savings = prices.region + prices.border * lengths
@@ -60,8 +60,8 @@ def merge_regions(canvas: Canvas, regions: Labels, steps: list[Prices]) -> Label
         is_root = parents == np.arange(count)
         numbers = (np.cumsum(is_root, dtype=np.int32) - 1)[parents]
         moments, count = moments[is_root], int(is_root.sum())
-        first, second, heirs = numbers[first], numbers[second], numbers[heirs]
-    return heirs[regions]
+        first, second, merged_into = numbers[first], numbers[second], numbers[merged_into]
+    return merged_into[regions]
 
 
 @kernel
