@@ -8,6 +8,7 @@ import tempfile
 from contextlib import contextmanager
 
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.support.ui import WebDriverWait
 
 _FLAGS = (
@@ -43,8 +44,10 @@ def chromium():
 
 
 def until(browser, condition):
-    """The first job may have to compile."""
-    return WebDriverWait(browser, 120, 0.1).until(lambda _: condition())
+    """The first job may have to compile, and the page may replace an element as it is read."""
+    return WebDriverWait(browser, 120, 0.1, [StaleElementReferenceException]).until(
+        lambda _: condition()
+    )
 
 
 def settled(browser):
