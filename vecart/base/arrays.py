@@ -1,7 +1,7 @@
 """Names for the array types that the stages pass to each other."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,27 @@ Pixels = NDArray[np.float32]
 # Points of the plane as x + iy, where turning and projecting are plain products.
 Points = NDArray[np.complex128]
 Geometries = NDArray[Any]
+
+# With their number of axes, for which a kernel is compiled.
+Bools1D = Annotated[Bools, 1]
+Bools2D = Annotated[Bools, 2]
+Bools3D = Annotated[Bools, 3]
+Bytes1D = Annotated[Bytes, 1]
+Bytes2D = Annotated[Bytes, 2]
+Bytes3D = Annotated[Bytes, 3]
+Ints1D = Annotated[Ints, 1]
+Ints2D = Annotated[Ints, 2]
+Labels1D = Annotated[Labels, 1]
+Labels2D = Annotated[Labels, 2]
+Floats1D = Annotated[Floats, 1]
+Floats2D = Annotated[Floats, 2]
+Floats3D = Annotated[Floats, 3]
+Floats4D = Annotated[Floats, 4]
+Pixels1D = Annotated[Pixels, 1]
+Pixels2D = Annotated[Pixels, 2]
+Pixels3D = Annotated[Pixels, 3]
+Points1D = Annotated[Points, 1]
+Points2D = Annotated[Points, 2]
 
 # The golden ratio's fraction. Its multiples spread evenly, and never fall into step with a row.
 GOLDEN = (5**0.5 - 1) / 2

@@ -5,65 +5,36 @@ quickly, is safe in a threaded or forked caller, and lets Ctrl-C in between two 
 """
 
 import os
-import zlib
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import cache
-from importlib import import_module
-from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
-import numba
+from vecart.base.compiling.kernel import Kernel
+from vecart.base.compiling.sources import zeros as zeros
+from vecart.base.cores import THREADS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Arguments = ParamSpec("_Arguments")
 
-THREADS: int = getattr(numba.config, "NUMBA_NUM_THREADS", None) or numba.get_num_threads()
 # Chosen: enough for a thread's block to outweigh the cost of handing it out, and to stay in cache.
 _PIXELS_PER_BLOCK = 65536
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function on first use, and keep the machine code on disk."""
-    compiled = numba.njit(**_flags("no_cfunc_wrapper"))(function)
-    try:
-        import_module("vecart.base.kernel_cache").keep_on_disk(compiled)
-    except (ImportError, AttributeError, TypeError):
-        # numba's public cache watches only the kernel's own file, and would run old helpers after
-        # an upgrade. It names its files after the function, so each state of ours gets its own.
-        function.__qualname__ += f"_{_stamp_sources()}"
-        # It raises this where no folder can be written.
-        with suppress(RuntimeError):
-            compiled = numba.njit(cache=True, **_flags("no_cfunc_wrapper"))(function)
-    return cast(_Function, compiled)
+    """Compile a function on first use, for the types in its annotations, and keep it on disk.
+
+    It takes numbers, arrays such as Floats2D and tuples of these, and returns only numbers. It
+    makes arrays with `zeros`.
+    """
+    return cast(_Function, Kernel(cast(Any, function)))
 
 
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call. Without a Python entry it compiles faster."""
-    flags = _flags("no_cfunc_wrapper", "no_cpython_wrapper", "forceinline")
-    return cast(_Function, numba.njit(**flags)(function))
-
-
-@cache
-def _flags(*undocumented: str) -> dict[str, Any]:
-    """Those that numba does not document only save time, and are left out unless it has them."""
-    known: list[str] = []
-    with suppress(ImportError, AttributeError):
-        known = dir(import_module("numba.core.cpu").CPUTargetOptions)
-    extra = {name: True for name in undocumented if name in known}
-    return {"nogil": True, "error_model": "numpy", **extra}
-
-
-@cache
-def _stamp_sources() -> str:
-    states = [path.stat() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    return f"{zlib.crc32(repr([(x.st_mtime_ns, x.st_size) for x in states]).encode()):08x}"
-
-
-# numba compiles a helper again for each constant passed to it; `plain_int(0)` is not a constant.
-plain_int = cast(Callable[[int], int], numba.int64)
+    """Mark a function as one that kernels call. It is compiled into each of them."""
+    vars(function)["kernel_source"] = function
+    return function
 
 
 def rows_per_block(width: int) -> int:
@@ -82,6 +53,11 @@ def in_parallel(
 
     A block must write only its own items, so that the thread count cannot change the result.
     """
+    if count > 0 and isinstance(work, Kernel):
+        # This compiles on the caller's thread, where the progress callback lives.
+        with work.binding(*args) as bound:
+            in_parallel(count, block, bound)
+        return
     starts = deque(range(0, count, block))
 
     def drain() -> None:
@@ -92,9 +68,6 @@ def in_parallel(
                 return
             work(start, min(start + block, count), *args, **kwargs)
 
-    if starts and not getattr(work, "signatures", True):
-        # Compile on the caller's thread, where the progress callback lives.
-        work(0, 0, *args, **kwargs)
     helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(THREADS, len(starts)) - 1)]
     try:
         drain()

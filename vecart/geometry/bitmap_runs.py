@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Ints, Labels
-from vecart.base.kernels import kernel
+from vecart.base.arrays import Bools, Bools2D, Ints, Labels2D
+from vecart.base.kernels import kernel, zeros
 from vecart.geometry.paths import Paths
 
 # Dots. Chosen: a seam shorter than this is lost among the dots around it.
@@ -100,7 +100,7 @@ def cover_seams(dots: Bools) -> Paths:
 
 
 @kernel
-def _stack_runs(dots: Bools, boxes: Labels, joints: Bools) -> int:
+def _stack_runs(dots: Bools2D, boxes: Labels2D, joints: Bools2D) -> int:
     """The count of rectangles. A run that is equal to one in the row above joins its rectangle.
 
     Unless they are empty, `boxes` gets each one's left, top, right and bottom, and `joints` marks
@@ -108,7 +108,8 @@ def _stack_runs(dots: Bools, boxes: Labels, joints: Bools) -> int:
     """
     width, count, per_path = dots.shape[1], 0, POINTS_PER_PATH // 5
     # The number of each dot's rectangle, or -1. One more column stands beyond both ends.
-    above, here = np.full(width + 1, -1), np.full(width + 1, -1)
+    above, here = zeros(width + 1, np.int64), zeros(width + 1, np.int64)
+    above[:] = here[:] = -1
     for y in range(len(dots)):
         start = 0
         for stop in range(width + 1):

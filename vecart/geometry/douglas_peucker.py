@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Points
+from vecart.base.arrays import Bools, Bools1D, Floats, Floats1D, Ints, Points, Points1D
 from vecart.base.kernels import kernel
 
 
@@ -19,7 +19,7 @@ def select_essential_points(points: Points, offsets: Ints, tolerances: Floats) -
 
 
 @kernel
-def _split_chords(points: Points, tolerances: Floats, kept: Bools) -> None:
+def _split_chords(points: Points1D, tolerances: Floats1D, kept: Bools1D) -> None:
     """Split each chord between kept points at the point furthest from it, until none is too far.
 
     Distances are to the segment, in tolerances. `kept` stands in for the recursion's stack: after

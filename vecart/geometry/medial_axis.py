@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Floats, Ints, Points
-from vecart.base.kernels import THREADS
+from vecart.base.cores import THREADS
 from vecart.geometry.vectors import as_pairs
 
 # Chosen: a disc has all but stopped shrinking by then.

@@ -13,8 +13,8 @@ import numpy as np
 import scipy
 import shapely
 
-from vecart.base.arrays import Floats, Ints, Points, offsets_of
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Ints, Ints1D, Ints2D, Points, Points1D, offsets_of
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.geometry.two_level_tour import (
     Tour,
     beginnings_of,
@@ -152,16 +152,18 @@ def _measure_travel(points: Points, a: int, b: int) -> float:
 
 
 @kernel
-def _visit_nearest_first(points: Points, neighbors: Ints, first: int, beginnings: Ints) -> None:
+def _visit_nearest_first(
+    points: Points1D, neighbors: Ints2D, first: int, beginnings: Ints1D
+) -> None:
     """Fill `beginnings` with the nearest-neighbor tour that begins at the end `first`.
 
     `neighbors` is (2n, k), nearest first. When all of an end's neighbors are drawn, the search
     goes through the strokes still to draw, on either side in Hilbert order.
     """
     count = len(points) // 2
-    drawn = np.zeros(count, np.uint8)
+    drawn = zeros(count, np.uint8)
     # The strokes still to draw, in a ring: row 0 links to the one before, row 1 to the one after.
-    links = np.empty((2, count), np.int64)
+    links = zeros((2, count), np.int64)
     for stroke in range(count):
         links[0, stroke], links[1, stroke] = (stroke - 1) % count, (stroke + 1) % count
     beginning = first
@@ -189,7 +191,7 @@ def _visit_nearest_first(points: Points, neighbors: Ints, first: int, beginnings
 
 
 @kernel
-def _shorten_tour(tour: Tour, points: Points, neighbors: Ints, spans: Ints) -> None:
+def _shorten_tour(tour: Tour, points: Points1D, neighbors: Ints1D, spans: Ints2D) -> None:
     """Local search: make the first move found that shortens the tour, until none is left.
 
     Each move cuts an end a from its partner b, and joins it to a neighbor c that is nearer than
@@ -199,7 +201,8 @@ def _shorten_tour(tour: Tour, points: Points, neighbors: Ints, spans: Ints) -> N
     """
     partners = tour.partners
     # The last two flags are the marker's.
-    awake = np.ones(len(partners), np.uint8)
+    awake = zeros(len(partners), np.uint8)
+    awake[:] = 1
     for sweep in range(_MOST_SWEEPS):
         is_full_sweep = sweep % _FULL_SWEEP_PERIOD == 0
         for a in range(len(points)):

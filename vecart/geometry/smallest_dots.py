@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Bools, Floats, Ints
+from vecart.base.arrays import Bools1D, Floats, Floats1D, Ints2D
 from vecart.base.kernels import kernel
 
 # Dots that may share an error. Derived: a dot itself, and the six around it in an even packing.
@@ -30,7 +30,7 @@ def round_small_dots(centers: Floats, areas: Floats, least: Floats | float) -> F
 
 
 @kernel
-def _diffuse_areas(areas: Floats, least: Floats, neighbors: Ints, kept: Bools) -> None:
+def _diffuse_areas(areas: Floats1D, least: Floats1D, neighbors: Ints2D, kept: Bools1D) -> None:
     """Round each dot in turn. Its later neighbors share the error, or else the next dot has it."""
     for i in range(len(areas)):
         kept[i] = areas[i] > least[i] / 2

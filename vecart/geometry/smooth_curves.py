@@ -7,7 +7,16 @@ its tolerance allows. Its two handle lengths are fitted by least squares (P. Sch
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Bytes, Floats, Geometries, Ints, Points, owners_of
+from vecart.base.arrays import (
+    Bytes1D,
+    Floats,
+    Floats1D,
+    Geometries,
+    Ints1D,
+    Points1D,
+    Points2D,
+    owners_of,
+)
 from vecart.base.kernels import helper, kernel
 from vecart.geometry.faces import paths_of_lines
 from vecart.geometry.paths import CONTROL, NODE, Paths
@@ -61,12 +70,17 @@ def fit_smooth_curves(lines: Paths, tolerances: Floats) -> Paths:
 
 
 # The points; the tangents that leave and reach each; the length so far; the tolerances.
-_Line = tuple[Points, Points, Floats, Floats]
+_Line = tuple[Points1D, Points2D, Floats1D, Floats1D]
 
 
 @kernel
 def _fit_spans(
-    line: _Line, corners: Ints, ring: Ints, fitted: Points, codes: Bytes, rings: Ints
+    line: _Line,
+    corners: Ints1D,
+    ring: Ints1D,
+    fitted: Points1D,
+    codes: Bytes1D,
+    rings: Ints1D,
 ) -> None:
     points, count = line[0], 0
     for k in range(len(corners)):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Ints
+from vecart.base.arrays import Ints, Ints1D, Ints2D
 from vecart.base.kernels import helper, kernel
 
 # Blocks, as a multiple of those of a new row. Chosen: laying the row out again then takes about as
@@ -23,13 +23,13 @@ _SPARE_BLOCKS = 6
 
 
 class Tour(NamedTuple):
-    partners: Ints  # (2n + 2,) for each end
-    row: Ints  # (2n + 2,) the end at each place
-    places: Ints  # (2n + 2,) for each end
-    blocks: Ints  # (2n + 2,) for each end
-    table: Ints  # (blocks, 4) for each block, the columns below
-    ranked: Ints  # (blocks,) the blocks in the tour's order
-    used: Ints  # (1,) blocks in use
+    partners: Ints1D  # (2n + 2,) for each end
+    row: Ints1D  # (2n + 2,) the end at each place
+    places: Ints1D  # (2n + 2,) for each end
+    blocks: Ints1D  # (2n + 2,) for each end
+    table: Ints2D  # (blocks, 4) for each block, the columns below
+    ranked: Ints1D  # (blocks,) the blocks in the tour's order
+    used: Ints1D  # (1,) blocks in use
 
 
 _START, _STOP, _RANK, _IS_BACKWARD = range(4)

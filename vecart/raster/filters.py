@@ -5,8 +5,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from vecart.base.arrays import Floats, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block
+from vecart.base.arrays import Floats, Pixels, Pixels1D, Pixels2D, Pixels3D
+from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block, zeros
 
 # Sigmas. Derived: the Gaussian beyond holds under 0.05% of its weight.
 _BLUR_REACH = 3.5
@@ -23,7 +23,7 @@ def gaussian_blur(plane: Pixels, sigma: float) -> Pixels:
     result = np.empty(plane.shape, np.float32)
     in_parallel(
         len(plane), rows_per_block(plane.shape[1]), _blur_rows,
-        np.ascontiguousarray(plane), (taps / taps.sum()).astype(np.float32), result,
+        np.ascontiguousarray(plane, np.float32), (taps / taps.sum()).astype(np.float32), result,
     )  # fmt: skip
     return result
 
@@ -39,7 +39,9 @@ def convolve(
 
 
 @kernel
-def _convolve_rows(start: int, stop: int, padded: Pixels, taps: Pixels, result: Pixels) -> None:
+def _convolve_rows(
+    start: int, stop: int, padded: Pixels2D, taps: Pixels2D, result: Pixels2D
+) -> None:
     for row in range(start, stop):
         out = result[row]
         for i in range(len(taps)):
@@ -56,11 +58,11 @@ def _mirror_index(index: int, size: int) -> int:
 
 
 @kernel
-def _blur_rows(start: int, stop: int, plane: Pixels, taps: Pixels, result: Pixels) -> None:
+def _blur_rows(start: int, stop: int, plane: Pixels2D, taps: Pixels1D, result: Pixels2D) -> None:
     """Each row of the result is the taps down the columns, into `line`, and then along it."""
     height, width = plane.shape
     radius = len(taps) // 2
-    line = np.empty(width + 2 * radius, np.float32)
+    line = zeros(width + 2 * radius, np.float32)
     middle = line[radius:]
     for row in range(start, stop):
         out = result[row]
@@ -102,9 +104,9 @@ def local_range(image: Pixels) -> Pixels:
 
 
 @kernel
-def _range_rows(start: int, stop: int, image: Pixels, result: Pixels) -> None:
+def _range_rows(start: int, stop: int, image: Pixels3D, result: Pixels2D) -> None:
     channels, height, width = image.shape
-    high, low = np.empty(width + 2, np.float32), np.empty(width + 2, np.float32)
+    high, low = zeros(width + 2, np.float32), zeros(width + 2, np.float32)
     for y in range(start, stop):
         out = result[y]
         for x in range(width):

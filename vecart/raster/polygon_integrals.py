@@ -6,8 +6,19 @@ is that of F dy around it. Within one pixel F is linear in x, so the midpoint ru
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Pixels, Points
-from vecart.base.kernels import helper, in_parallel, kernel, plain_int, rows_per_block
+from vecart.base.arrays import (
+    Floats,
+    Floats1D,
+    Floats2D,
+    Floats3D,
+    Ints,
+    Ints1D,
+    Pixels,
+    Pixels3D,
+    Points,
+    Points1D,
+)
+from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block
 
 # Chosen: enough for a thread's block to outweigh the cost of handing it out.
 _RINGS_PER_BLOCK = 2048
@@ -45,18 +56,24 @@ def ring_integrals(image: Pixels, points: Floats, offsets: Ints) -> Floats:
     return totals.T
 
 
-@kernel
 def integrate_steps(image: Pixels, sums: Floats, tails: Points, heads: Points) -> Floats:
     """Each step's part of the integrals inside a ring, shaped (channels, steps).
 
     `sums` are the image's `row_sums`.
     """
     parts = np.empty((len(image), len(tails)))
+    _integrate_steps(image, sums, tails, heads, parts)
+    return parts
+
+
+@kernel
+def _integrate_steps(
+    image: Pixels3D, sums: Floats3D, tails: Points1D, heads: Points1D, parts: Floats2D
+) -> None:
     for channel in range(len(image)):
         for k in range(len(tails)):
             a, b = tails[k], heads[k]
             parts[channel, k] = along_edge(image, sums, channel, a.real, a.imag, b.real, b.imag)[0]
-    return parts
 
 
 @helper
@@ -98,12 +115,12 @@ def along_edge(
 
 @kernel
 def _integrate_rings(
-    start: int, stop: int, image: Pixels, sums: Floats, points: Floats, offsets: Ints,
-    totals: Floats,
+    start: int, stop: int, image: Pixels3D, sums: Floats3D, points: Floats2D, offsets: Ints1D,
+    totals: Floats1D,
 ) -> None:  # fmt: skip
     for ring in range(start, stop):
         for k in range(offsets[ring], offsets[ring + 1] - 1):
             totals[ring] += along_edge(
-                image, sums, plain_int(0),
+                image, sums, 0,
                 points[k, 0], points[k, 1], points[k + 1, 0], points[k + 1, 1],
             )[0]  # fmt: skip

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats
+from vecart.base.arrays import Floats, Floats1D, Floats2D
 from vecart.base.kernels import in_parallel, kernel
 from vecart.base.progress import reported_steps
 
@@ -22,10 +22,10 @@ _ROW_BLOCK = 16384
 
 
 class _State(NamedTuple):
-    momentum: Floats
-    energy: Floats
-    low: Floats
-    high: Floats
+    momentum: Floats2D
+    energy: Floats1D
+    low: Floats2D
+    high: Floats2D
     decays: tuple[float, float]
 
 
@@ -60,10 +60,10 @@ def _step_rows(
     start: int,
     stop: int,
     state: _State,
-    slope: Floats,
+    slope: Floats2D,
     stride: float,
     ripeness: float,
-    rows: Floats,
+    rows: Floats2D,
 ) -> None:
     momentum, energy, low, high, decays = state
     for i in range(start, stop):

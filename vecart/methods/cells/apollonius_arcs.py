@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Floats, Ints, Points
-from vecart.base.kernels import helper, kernel, plain_int
+from vecart.base.arrays import Floats, Ints, Points, Points2D
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.cells.contender_grid import (
     ContenderGrid,
     SiteLists,
@@ -129,7 +129,7 @@ def _cut_by_frame(cuts: Floats, circle: _ApolloniusCircle, width: float, height:
     # Half way around, or for a nearly straight circle, far enough to have left the picture.
     cuts[1] = min(np.pi / abs(circle.bend), 2 * (width + height))
     cuts[0] = -cuts[1]
-    count = plain_int(2)
+    count = 2
     for axis, position in ((1 + 0j, 0.0), (1j, 0.0), (1 + 0j, width), (1j, height)):
         offset = (circle.origin * axis.conjugate()).real - position
         count = _insert_crossings(cuts, count, circle, 0.0, axis, offset)
@@ -154,7 +154,7 @@ def _append_arcs(
 
 @kernel
 def _find_arcs(
-    grid: ContenderGrid, rivals: SiteLists, width: float, height: float, arcs: Points
+    grid: ContenderGrid, rivals: SiteLists, width: float, height: float, arcs: Points2D
 ) -> int:
     """Fill rows of `arcs` with (start, end, half turn). Returns how many rows are needed.
 
@@ -163,9 +163,10 @@ def _find_arcs(
     """
     sites = grid.sites
     starts, members = rivals
-    cuts = np.empty(2 * len(sites) + _CUTS_BESIDES_SITES)
-    last_rival_of = np.full(len(sites), -1)
-    total = plain_int(0)
+    cuts = zeros(2 * len(sites) + _CUTS_BESIDES_SITES)
+    last_rival_of = zeros(len(sites), np.int64)
+    last_rival_of[:] = -1
+    total = 0
     for i in range(len(sites)):
         p_i, w_i = complex(sites[i, 0], sites[i, 1]), sites[i, 2]
         for j in members[starts[i] : starts[i + 1]]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Pixels
-from vecart.base.kernels import in_parallel, kernel
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Floats3D, Pixels, Pixels3D
+from vecart.base.kernels import in_parallel, kernel, zeros
 from vecart.methods.cells.voronoi import CELL_BLOCK, Diagram, find_twin
 from vecart.raster.polygon_integrals import along_edge
 
@@ -18,12 +18,12 @@ from vecart.raster.polygon_integrals import along_edge
 class CellMoments(NamedTuple):
     """Lengths are in pixels. An axis of ends has each edge's start, then its end."""
 
-    area: Floats  # (cells,)
-    centroid: Floats  # (cells, 2)
-    vertex_mean: Floats  # (cells, 2): the mean of the corners, about which a dot is scaled
-    mean: Floats  # (cells, channels): of the image, from 0 to 1
-    edge_tones: Pixels  # (cells, room, ends): the integral of f phi dt, for the last channel f
-    loads: Pixels  # (cells, room, ends): of the mosaic error; other costs add theirs
+    area: Floats1D  # (cells,)
+    centroid: Floats2D  # (cells, 2)
+    vertex_mean: Floats2D  # (cells, 2): the mean of the corners, about which a dot is scaled
+    mean: Floats2D  # (cells, channels): of the image, from 0 to 1
+    edge_tones: Pixels3D  # (cells, room, ends): the integral of f phi dt, for the last channel f
+    loads: Pixels3D  # (cells, room, ends): of the mosaic error; other costs add theirs
 
 
 def measure_cells(
@@ -57,13 +57,13 @@ def measure_cells(
 
 @kernel
 def _measure_cells(
-    start: int, stop: int, diagram: Diagram, image: Pixels, sums: Floats, cells: CellMoments
+    start: int, stop: int, diagram: Diagram, image: Pixels3D, sums: Floats3D, cells: CellMoments
 ) -> None:
     """An edge is walked once, if both of its cells are in this block, as most are."""
     sites, corners, neighbors, counts = diagram
-    walked = np.empty((stop - start, corners.shape[1] * len(image) * 3))
+    walked = zeros((stop - start, corners.shape[1] * len(image) * 3))
     area, centroid, vertex_mean, mean, edge_tones, loads = cells
-    lengths = np.empty(corners.shape[1])
+    lengths = zeros(corners.shape[1])
     for i in range(start, stop):
         count, x, y = counts[i], sites[i, 0], sites[i, 1]
         twice_area = 1e-30

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Floats, Ints, offsets_of
+from vecart.base.arrays import Floats, Floats2D, Ints, Ints1D, offsets_of
 from vecart.base.kernels import helper, kernel
 from vecart.methods.cells.weighted_voronoi import scan_labels, weighted_distance_squared
 
@@ -20,14 +20,14 @@ _TILES_PER_SITE = 12
 class SiteLists(NamedTuple):
     """List i is `members[starts[i] : starts[i + 1]]`."""
 
-    starts: Ints
-    members: Ints
+    starts: Ints1D
+    members: Ints1D
 
 
 class ContenderGrid(NamedTuple):
     """Square tiles, numbered row by row."""
 
-    sites: Floats  # (sites, 3)
+    sites: Floats2D  # (sites, 3)
     side: float  # of a tile, in pixels
     columns: int
     contenders: SiteLists  # for each tile
@@ -87,7 +87,7 @@ def _list_columns(matrix: "scipy.sparse.csr_array | scipy.sparse.csc_array") -> 
 
 @kernel
 def _list_tiles(
-    sites: Floats, limits: Floats, widest_limit: float, counts: Ints, tiles: Ints
+    sites: Floats2D, limits: Floats2D, widest_limit: float, counts: Ints1D, tiles: Ints1D
 ) -> None:
     """Count the tiles that each site contends for, and list them unless `tiles` is empty.
 
@@ -110,6 +110,6 @@ def _list_tiles(
 
 
 @kernel
-def _fill_owners(grid: ContenderGrid, points: Floats, owners: Ints) -> None:
+def _fill_owners(grid: ContenderGrid, points: Floats2D, owners: Ints1D) -> None:
     for i in range(len(points)):
         owners[i] = find_owner(grid, points[i, 0], points[i, 1])

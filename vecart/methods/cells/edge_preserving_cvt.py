@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Labels, Pixels
+from vecart.base.arrays import Bytes, Bytes2D, Floats, Floats2D, Labels, Labels1D, Pixels, Pixels2D
 from vecart.base.effort import Effort
-from vecart.base.kernels import helper, in_parallel, kernel, plain_int
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.base.progress import reported_steps
 from vecart.methods.cells.pixel_labels import label_pixels
 from vecart.methods.cells.voronoi import CELL_BLOCK, build_voronoi
@@ -35,10 +35,10 @@ _MOST_SHIFTS = 2000
 class _CellPixels(NamedTuple):
     """A picture, with its pixels grouped by cell."""
 
-    gray: Bytes  # (height, width): f
-    weight: Pixels  # (height, width): multiplies each pixel's w
-    starts: Labels  # V_j is members[starts[j] : starts[j + 1]]
-    members: Labels  # (height * width,): pixels, numbered row by row
+    gray: Bytes2D  # (height, width): f
+    weight: Pixels2D  # (height, width): multiplies each pixel's w
+    starts: Labels1D  # V_j is members[starts[j] : starts[j + 1]]
+    members: Labels1D  # (height * width,): pixels, numbered row by row
 
 
 def relax_sites(
@@ -73,7 +73,7 @@ def find_weighted_centroids(
 
 
 @kernel
-def _group_pixels(labels: Labels, starts: Labels, members: Labels) -> None:
+def _group_pixels(labels: Labels1D, starts: Labels1D, members: Labels1D) -> None:
     """A counting sort. Cell j is counted at starts[j + 2] and filled through starts[j + 1], which
     leaves its start at starts[j]."""
     for label in labels:
@@ -100,14 +100,14 @@ def _weigh_levels(levels: Labels, count: int, g: float, alpha: float, w: Floats)
 
 @kernel
 def _move_sites(
-    start: int, stop: int, pixels: _CellPixels, alpha: float, seek_mode: bool, sites: Floats
+    start: int, stop: int, pixels: _CellPixels, alpha: float, seek_mode: bool, sites: Floats2D
 ) -> None:
     """Eq. 2 to 5, in place. w depends only on the level, so eq. 5 sums over a cell's histogram."""
     gray, weight, starts, members = pixels
     height, width = gray.shape
-    histogram, levels, w = np.zeros(256, np.int32), np.empty(256, np.int32), np.empty(256)
+    histogram, levels, w = zeros(256, np.int32), zeros(256, np.int32), zeros(256)
     for j in range(start, stop):
-        level_count = plain_int(0)
+        level_count = 0
         for m in range(starts[j], starts[j + 1]):
             level = gray[members[m] // width, members[m] % width]
             if histogram[level] == 0:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Pixels
+from vecart.base.arrays import Floats, Floats2D, Pixels, Pixels2D, Pixels3D
 from vecart.base.effort import Effort
 from vecart.base.kernels import in_parallel, kernel
 from vecart.methods.cells.adam_descent import descend_by_adam
@@ -147,9 +147,9 @@ def _pull_to_centroids(
     start: int,
     stop: int,
     diagram: Diagram,
-    density: Pixels,
+    density: Pixels2D,
     zoom: tuple[float, float],
-    gradient: Floats,
+    gradient: Floats2D,
 ) -> None:
     """2 / rho(y) times the integral of rho(x)^2 (y - x) over the cell of each site y.
 
@@ -174,7 +174,9 @@ def _pull_to_centroids(
 
 
 @kernel
-def _pull_sites(start: int, stop: int, diagram: Diagram, loads: Pixels, gradient: Floats) -> None:
+def _pull_sites(
+    start: int, stop: int, diagram: Diagram, loads: Pixels3D, gradient: Floats2D
+) -> None:
     """Each site gathers its own loads, less those of its neighbors on the same edges."""
     sites, corners, neighbors, counts = diagram
     for i in range(start, stop):

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Labels, Pixels
+from vecart.base.arrays import Floats, Floats2D, Labels, Labels2D, Pixels, Pixels3D
 from vecart.base.effort import Effort
-from vecart.base.kernels import helper, kernel
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.cells.adam_descent import descend_by_adam
 from vecart.methods.cells.fitted_sites import measure_contrast
 from vecart.methods.cells.weighted_voronoi import scan_labels, weighted_distance_squared
@@ -102,7 +102,7 @@ def _add_pixel(planes: Pixels, x: int, y: int, sign: float, sums: Floats, k: int
 
 
 @kernel
-def _sum_pixels(planes: Pixels, labels: Labels, sums: Floats) -> None:
+def _sum_pixels(planes: Pixels3D, labels: Labels2D, sums: Floats2D) -> None:
     for y in range(labels.shape[0]):
         for x in range(labels.shape[1]):
             _add_pixel(planes, x, y, 1.0, sums, labels[y, x])
@@ -110,7 +110,7 @@ def _sum_pixels(planes: Pixels, labels: Labels, sums: Floats) -> None:
 
 @kernel
 def _follow_borders(
-    planes: Pixels, sites: Floats, sweeps: int, labels: Labels, sums: Floats
+    planes: Pixels3D, sites: Floats2D, sweeps: int, labels: Labels2D, sums: Floats2D
 ) -> None:
     """Bring `labels` and `sums` up to date, now that the sites have moved a little.
 
@@ -129,8 +129,8 @@ def _follow_borders(
             labels[y, x] = k
 
     # For three rows in turn: each pixel's label, and that site's x, y and weight.
-    owners, rivals = np.empty((3, width), np.int32), np.empty((3, 3, width), np.float32)
-    best, least = np.empty(width, np.int32), np.empty(width, np.float32)
+    owners, rivals = zeros((3, width), np.int32), zeros((3, 3, width), np.float32)
+    best, least = zeros(width, np.int32), zeros(width, np.float32)
     for _ in range(sweeps):
         for y in range(-1, height):
             below = min(y + 1, height - 1)
@@ -171,7 +171,7 @@ def _offer_row(
 
 @kernel
 def _add_border_slopes(
-    image: Pixels, sites: Floats, labels: Labels, mean: Floats, slope: Floats
+    image: Pixels3D, sites: Floats2D, labels: Labels2D, mean: Floats2D, slope: Floats2D
 ) -> None:
     """Add the mosaic error's gradient in (x, y, log w) to `slope`, shaped (cells, 3).
 
@@ -184,7 +184,7 @@ def _add_border_slopes(
     |n_x| + |n_y| such pairs, for its normal n. Dividing by that turns |u - v| into the L1 norm.
     """
     channels, height, width = image.shape
-    columns = np.empty(width, np.uint64)  # unsigned, to skip the tests for a negative index
+    columns = zeros(width, np.uint64)  # unsigned, to skip the tests for a negative index
     for y in range(height):
         for down in range(min(2, height - y)):
             across = 1 - down

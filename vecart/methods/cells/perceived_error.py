@@ -9,8 +9,8 @@ cell's mean of the ink. Loads and phi are as in cell_moments.py.
 
 import numpy as np
 
-from vecart.base.arrays import Pixels
-from vecart.base.kernels import in_parallel, kernel
+from vecart.base.arrays import Pixels, Pixels2D, Pixels3D
+from vecart.base.kernels import in_parallel, kernel, zeros
 from vecart.methods.cells.cell_moments import CellMoments
 from vecart.methods.cells.voronoi import CELL_BLOCK, Diagram
 from vecart.raster.filters import gaussian_blur
@@ -61,7 +61,7 @@ def _spread_dots(
     diagram: Diagram,
     cells: CellMoments,
     zoom: tuple[float, float],
-    grids: Pixels,
+    grids: Pixels3D,
 ) -> None:
     """Add each dot to the grid as one point of ink an edge, shared among four pixels bilinearly.
 
@@ -99,7 +99,7 @@ def _load_edges(
     stop: int,
     diagram: Diagram,
     cells: CellMoments,
-    price: Pixels,
+    price: Pixels2D,
     zoom: tuple[float, float],
 ) -> None:
     """Add the three costs of pushing out an end of a cell's edge, of length L and normal n.
@@ -116,7 +116,7 @@ def _load_edges(
     area, _, vertex_mean, mean, edge_tones, loads = cells
     zoom_x, zoom_y = zoom
     room = corners.shape[1]
-    prices, lengths, normals = np.empty(room), np.empty(room), np.empty((room, 2))
+    prices, lengths, normals = zeros(room), zeros(room), zeros((room, 2))
     for i in range(start, stop):
         count, share = counts[i], mean[i, 0]
         s = np.sqrt(share)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vecart.base.arrays import Labels
+from vecart.base.arrays import Labels, Labels2D
 from vecart.base.kernels import in_parallel, kernel
 from vecart.methods.cells.voronoi import FRAME, Diagram
 
@@ -19,7 +19,7 @@ def label_pixels(diagram: Diagram, width: int, height: int) -> Labels:
 
 
 @kernel
-def _walk_rows(start: int, stop: int, diagram: Diagram, first_cell: int, labels: Labels) -> None:
+def _walk_rows(start: int, stop: int, diagram: Diagram, first_cell: int, labels: Labels2D) -> None:
     """From the last pixel's site, step to a nearer neighbor until there is none.
 
     A point outside a cell is beyond one of its edges, so that edge's neighbor is nearer to it.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Pixels
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Floats2D, Pixels
+from vecart.base.kernels import helper, kernel, zeros
 
 # Share of a box's sites that its first part takes: 0.35 to 0.65. Chosen: even halves would leave
 # rows, which show in flat areas, and very uneven ones would leave thin boxes.
@@ -50,14 +50,14 @@ def _weigh_box(table: Floats, left: float, top: float, right: float, bottom: flo
 
 
 @kernel
-def _split_boxes(mass_table: Floats, aspect: float, chance: Floats, sites: Floats) -> None:
+def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: Floats2D) -> None:
     """Cut each box across its longer side, so that each part's mass is in step with its sites.
 
     Lengths are in the density's pixels, whose width over height is `aspect`. `mass_table` is its
     summed-area table. Rows of `chance` are uniform draws for a site's x and y, and for a cut.
     """
     # A box waits at the index of its first site, as (left, top, right, bottom, count of sites).
-    waiting = np.empty((len(sites), 5))
+    waiting = zeros((len(sites), 5))
     left, top, right, bottom = 0.0, 0.0, mass_table.shape[1] - 1.0, mass_table.shape[0] - 1.0
     count = len(sites)
     for i in range(len(sites)):

@@ -8,8 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Labels, offsets_of
-from vecart.base.kernels import helper, in_parallel, kernel, plain_int
+from vecart.base.arrays import (
+    Floats,
+    Floats2D,
+    Floats3D,
+    Ints,
+    Labels,
+    Labels1D,
+    Labels2D,
+    offsets_of,
+)
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 
 # Stands for the neighbor of an edge that lies on the rectangle.
 FRAME = -1
@@ -30,10 +39,10 @@ _OVERFULL = -1
 class Diagram(NamedTuple):
     """Convex cells. Edge k runs from corner k to the next, and corners turn from +x toward +y."""
 
-    sites: Floats  # (cells, 2)
-    corners: Floats  # (cells, room, 2)
-    neighbors: Labels  # (cells, room): the cell across each edge, or FRAME
-    counts: Labels  # (cells,): how many corners are in use
+    sites: Floats2D  # (cells, 2)
+    corners: Floats3D  # (cells, room, 2)
+    neighbors: Labels2D  # (cells, room): the cell across each edge, or FRAME
+    counts: Labels1D  # (cells,): how many corners are in use
 
     def rings(self) -> tuple[Floats, Ints]:
         """All corners in one array, and the offset of each cell in it."""
@@ -47,8 +56,8 @@ class _SiteBuckets(NamedTuple):
     side: float
     columns: int
     rows: int
-    starts: Labels  # bucket b holds members[starts[b] : starts[b + 1]]
-    members: Labels  # (sites,)
+    starts: Labels1D  # bucket b holds members[starts[b] : starts[b + 1]]
+    members: Labels1D  # (sites,)
 
 
 def build_voronoi(
@@ -94,7 +103,7 @@ def _sort_into_buckets(sites: Floats, width: float, height: float) -> _SiteBucke
 
 @kernel
 def _fill_buckets(
-    sites: Floats, side: float, columns: int, starts: Labels, members: Labels
+    sites: Floats2D, side: float, columns: int, starts: Labels1D, members: Labels1D
 ) -> None:
     """A counting sort. Bucket b is counted at starts[b + 2] and filled through starts[b + 1], which
     leaves its start at starts[b]."""
@@ -208,16 +217,16 @@ def _cut_cells(
     room = corners.shape[1]
     # A half-cut cell may have more corners than it ends with. It is given up at twice the room.
     most_corners = 2 * room
-    ring = np.empty((2, 2 * most_corners, 3))
+    ring = zeros((2, 2 * most_corners, 3))
     for i in range(start, stop):
         x, y = sites[i, 0], sites[i, 1]
-        count = former_count = plain_int(counts[i])
+        count = former_count = counts[i]
         if not _rejoin_former_edges(ring, sites, neighbors, i, count, (width, height)):
             for k in range(4):
                 ring[0, k, 0] = (width if k in (1, 2) else 0.0) - x
                 ring[0, k, 1] = (height if k >= 2 else 0.0) - y
                 ring[0, k, 2] = FRAME
-            count = plain_int(4)
+            count = 4
             for k in range(former_count):
                 j = neighbors[i, k]
                 if j != FRAME:
@@ -247,7 +256,7 @@ def _cut_cells(
                         if distance_squared == 0:
                             # Of two sites in one place, the first owns the cell.
                             if j < i:
-                                count = plain_int(0)
+                                count = 0
                             continue
                         is_former = False
                         for k in range(former_count):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Labels, Pixels
+from vecart.base.arrays import Floats, Floats2D, Ints, Labels, Labels2D, Pixels, Pixels2D, Pixels3D
 from vecart.base.effort import Effort
-from vecart.base.kernels import helper, kernel
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.base.progress import reported_steps
 
 # Rounds. The paper's: each weight is corrected ten times.
@@ -28,11 +28,11 @@ _NO_SITE = -1
 class _LabeledPicture(NamedTuple):
     """A picture and its mosaic. The search changes weights, labels and distances in place."""
 
-    image: Pixels  # (channels, height, width)
-    colors: Floats  # (sites, channels): what each cell is painted
-    sites: Floats  # (sites, 3)
-    labels: Labels  # (height, width)
-    distances: Pixels  # (height, width)
+    image: Pixels3D  # (channels, height, width)
+    colors: Floats2D  # (sites, channels): what each cell is painted
+    sites: Floats2D  # (sites, 3)
+    labels: Labels2D  # (height, width)
+    distances: Pixels2D  # (height, width)
 
 
 class _SiteWindow(NamedTuple):
@@ -83,7 +83,7 @@ def weighted_distance_squared(sites: Floats, k: int, x: float, y: float) -> floa
 
 
 @kernel
-def _scan_both_ways(sites: Floats, labels: Labels, distances: Pixels) -> None:
+def _scan_both_ways(sites: Floats2D, labels: Labels2D, distances: Pixels2D) -> None:
     """Steps 1 to 4. Each pixel takes the best label of its four neighbors that were just visited:
     the paper's F(p) going forward, and B(p) going back.
 
@@ -122,7 +122,8 @@ def _try_weights(picture: _LabeledPicture, worst_distance: float) -> None:
     """
     sites, labels = picture.sites, picture.labels
     height, width = labels.shape
-    seen, last_seen_from = np.empty(len(sites), np.int64), np.full(len(sites), _NO_SITE)
+    seen, last_seen_from = zeros(len(sites), np.int64), zeros(len(sites), np.int64)
+    last_seen_from[:] = _NO_SITE
     for k in range(len(sites)):
         weight = sites[k, 2]
         reach = np.sqrt(worst_distance) * _WEIGHT_FACTOR / weight + _WINDOW_MARGIN

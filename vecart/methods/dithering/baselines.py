@@ -5,8 +5,8 @@ Grays are (height, width), from 0 to 1. A dot is 0 for black or 1 for white.
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Pixels
-from vecart.base.kernels import kernel
+from vecart.base.arrays import Bytes, Bytes2D, Floats, Floats2D, Pixels, Pixels2D
+from vecart.base.kernels import kernel, zeros
 
 # The shares of a pixel's error that go to its neighbors. The pixel is the middle of the top row.
 # Floyd and Steinberg's.
@@ -45,10 +45,10 @@ def dither_with_bayer_matrix(gray: Pixels) -> Bytes:
 
 
 @kernel
-def _diffuse_rows(gray: Pixels, weights: Floats, pure_margin: float, dots: Bytes) -> None:
+def _diffuse_rows(gray: Pixels2D, weights: Floats2D, pure_margin: float, dots: Bytes2D) -> None:
     height, width = gray.shape
     # Three rows, used in turn. Two spare columns at each side take what leaves the picture.
-    errors = np.zeros((3, width + 4))
+    errors = zeros((3, width + 4))
     for y in range(height):
         here, below, two_below = errors[y % 3], errors[(y + 1) % 3], errors[(y + 2) % 3]
         for x in range(width):

@@ -18,7 +18,7 @@ import math
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Pixels
+from vecart.base.arrays import Bytes, Bytes2D, Pixels, Pixels2D
 from vecart.base.kernels import helper, in_parallel, kernel
 from vecart.base.progress import reported_steps
 from vecart.methods.dithering.baselines import FLOYD_STEINBERG, PURE_MARGIN, diffuse_error
@@ -107,7 +107,13 @@ def _flip_dot(dots: Bytes, slopes: Pixels, overlap: Pixels, x: int, y: int) -> N
 
 @kernel
 def _search_bands(
-    start: int, stop: int, first: int, gray: Pixels, overlap: Pixels, dots: Bytes, slopes: Pixels
+    start: int,
+    stop: int,
+    first: int,
+    gray: Pixels2D,
+    overlap: Pixels2D,
+    dots: Bytes2D,
+    slopes: Pixels2D,
 ) -> None:
     """In every other band from `first`, make the move that lowers J most at each dot p.
 

@@ -16,13 +16,13 @@ The paper leaves r open. Here it is 4, so that an individual is 16 bits: bit 4 i
 row i and column j. Individual 0 of each population is its elite.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vecart.base.arrays import Bytes, Floats, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import Bytes, Floats, Pixels, Pixels1D, Pixels2D, Pixels3D
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.base.progress import reported_steps
 from vecart.raster.filters import convolve
 
@@ -69,11 +69,11 @@ PROPOSED_COST = Cost(PROPOSED_KERNEL, (0.5, 0.4, 0.1))
 class _Objective(NamedTuple):
     """All of eq. 4 that does not depend on the dots."""
 
-    gray: Pixels  # (blocks, 16) g
-    variance: Pixels  # (blocks, 16) var(g)
-    contrast_errors: Pixels  # (blocks, 2, 16) each term of E_c, for x = 0 and for x = 1
-    byte_responses: Pixels  # (2, 256, 32) see `_tabulate_byte_responses`
-    weights: Pixels  # (3,) w_m, w_c, w_v
+    gray: Pixels2D  # (blocks, 16) g
+    variance: Pixels2D  # (blocks, 16) var(g)
+    contrast_errors: Pixels3D  # (blocks, 2, 16) each term of E_c, for x = 0 and for x = 1
+    byte_responses: Pixels3D  # (2, 256, 32) see `_tabulate_byte_responses`
+    weights: Pixels1D  # (3,) w_m, w_c, w_v
 
 
 def dither_by_evolution(gray: Pixels, cost: Cost, seed: int) -> Bytes:
@@ -158,7 +158,12 @@ def _evaluate_populations(genes: Genes, objective: _Objective, filtered: Pixels)
 
 @kernel
 def _evaluate_blocks(
-    start: int, stop: int, genes: Genes, objective: _Objective, filtered: Pixels, costs: Pixels
+    start: int,
+    stop: int,
+    genes: Annotated[Genes, 2],
+    objective: _Objective,
+    filtered: Pixels2D,
+    costs: Pixels2D,
 ) -> None:
     """Eq. 4 by tables, with no convolution for an individual.
 
@@ -167,9 +172,9 @@ def _evaluate_blocks(
     255^2 m (1 - m), where m = mean(x).
     """
     gray, variance, contrast_errors, byte_responses, weights = objective
-    outside = np.empty(32, np.float32)
-    tone_terms, variance_terms = np.empty(16, np.float32), np.empty(16, np.float32)
-    row_contrast = np.empty((4, 16), np.float32)
+    outside = zeros(32, np.float32)
+    tone_terms, variance_terms = zeros(16, np.float32), zeros(16, np.float32)
+    row_contrast = zeros((4, 16), np.float32)
     for block in range(start, stop):
         elite = genes[block, 0]
         low, high = byte_responses[0, elite & 255], byte_responses[1, elite >> 8]
@@ -226,13 +231,17 @@ def _replace_populations(genes: Genes, costs: Pixels, chance: np.random.Generato
 
 @kernel
 def _breed_blocks(
-    start: int, stop: int, genes: Genes, costs: Pixels, states: NDArray[np.uint64]
+    start: int,
+    stop: int,
+    genes: Annotated[Genes, 2],
+    costs: Pixels2D,
+    states: Annotated[NDArray[np.uint64], 1],
 ) -> None:
     """Select, cross and mutate (section 2.3). Every pair is crossed, as in the paper.
 
     `luck` is a store of 63 random bits. Each step reads the lowest few of what it is given.
     """
-    parents = np.empty(_POPULATION, np.int64)
+    parents = zeros(_POPULATION, np.int64)
     for block in range(start, stop):
         for n in range(_POPULATION):
             parents[n] = genes[block, n]

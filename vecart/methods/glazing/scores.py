@@ -12,8 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Pixels, Points
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import (
+    Floats,
+    Floats1D,
+    Floats2D,
+    Ints,
+    Ints1D,
+    Pixels,
+    Pixels2D,
+    Pixels3D,
+    Points,
+    Points1D,
+    Points2D,
+)
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.methods.glazing.design import Design
 from vecart.methods.glazing.rules import CLEARANCE, LEAST_ANGLE, Limits
 from vecart.raster.resampling import sample_bilinear
@@ -22,6 +34,8 @@ from vecart.raster.resampling import sample_bilinear
 STEPS_PER_RADIUS = 4
 # The curvatures that are tried, in shares of the greatest.
 _CURVATURES = (-1.0, -0.55, -0.25, -0.08, 0.0, 0.08, 0.25, 0.55, 1.0)
+# The turn of one step at each of them.
+_BENDS = np.exp(1j * np.array(_CURVATURES) / STEPS_PER_RADIUS)
 # The most that a curvature may change in one step.
 _MOST_CHANGE = 0.8
 # Lines that are kept at each step.
@@ -46,13 +60,13 @@ class Rays(NamedTuple):
     shares of the greatest. It turns through at most `most_turns` radians.
     """
 
-    starts: Points
-    headings: Points
-    strengths: Floats
-    contrasts: Floats
-    prices: Floats
-    sweeps: Floats
-    most_turns: Floats
+    starts: Points1D
+    headings: Points1D
+    strengths: Floats1D
+    contrasts: Floats2D
+    prices: Floats1D
+    sweeps: Floats1D
+    most_turns: Floats1D
 
 
 def trace_scores(
@@ -71,14 +85,13 @@ def trace_scores(
 
 @kernel
 def _search(
-    first: int, stop: int, features: Pixels, edges: Pixels, toll: Pixels, misses: Points,
-    room: Pixels, rays: Rays, width: float, radius: float, points: Points, counts: Ints,
+    first: int, stop: int, features: Pixels3D, edges: Pixels3D, toll: Pixels2D, misses: Points2D,
+    room: Pixels2D, rays: Rays, width: float, radius: float, points: Points2D, counts: Ints1D,
 ) -> None:  # fmt: skip
     step, length = radius / STEPS_PER_RADIUS, points.shape[1]
-    places, parents = np.empty((length, _BEAM), np.complex128), np.empty((length, _BEAM), np.int64)
+    places, parents = zeros((length, _BEAM), np.complex128), zeros((length, _BEAM), np.int64)
     # For this step and the last: each line's reward, angle turned, curvature and room.
-    states = np.empty((2, _BEAM, 4))
-    bends = np.exp(1j * np.array(_CURVATURES) / STEPS_PER_RADIUS)
+    states = zeros((2, _BEAM, 4))
     for ray in range(first, stop):
         start, sweep = rays.starts[ray], rays.sweeps[ray]
         places[0, 0], alive = start, 1
@@ -99,7 +112,7 @@ def _search(
                 for choice, curvature in enumerate(_CURVATURES):
                     if k > 1 and abs(curvature - bent) > _MOST_CHANGE:
                         continue
-                    turn, heading = turned + curvature / STEPS_PER_RADIUS, ahead * bends[choice]
+                    turn, heading = turned + curvature / STEPS_PER_RADIUS, ahead * _BENDS[choice]
                     place = places[k - 1, line] + step * heading
                     left = sample_bilinear(room, place.real, place.imag)
                     is_too_near = left < CLEARANCE * width and space - left < _LEAST_APPROACH * step

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 import shapely
 
-from vecart.base.arrays import Geometries, Pixels, Points
+from vecart.base.arrays import Geometries, Pixels2D, Points, Points1D
 from vecart.base.kernels import kernel
 from vecart.base.progress import report_progress
 from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
@@ -107,7 +107,7 @@ def _polygon_of(ring: Points) -> shapely.Polygon:
 
 
 @kernel
-def _mark_border(room: Pixels, line: Points, reach: float) -> None:
+def _mark_border(room: Pixels2D, line: Points1D, reach: float) -> None:
     """Lowers the room of each pixel within `reach` to its distance from the line's points."""
     for point in line:
         x, y = point.real - 0.5, point.imag - 0.5

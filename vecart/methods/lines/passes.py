@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Pixels, offsets_of
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Ints, Ints1D, Pixels, offsets_of
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.lines.strands import MARGIN, SPACING, Strands, as_seen, read_at
 
 # Pixels between samples, and along a cell of the error's grid. Chosen: half a line spacing.
@@ -31,13 +31,13 @@ class _Samples(NamedTuple):
     """`inks[i, n]` is the area that n passes ink at sample i, in cells, and `laid` is its own.
     `prices` are those of an end there."""
 
-    rows: Ints
-    columns: Ints
-    offsets: Ints
-    inks: Floats
-    prices: Floats
-    laid: Floats
-    counts: Ints
+    rows: Ints1D
+    columns: Ints1D
+    offsets: Ints1D
+    inks: Floats2D
+    prices: Floats1D
+    laid: Floats1D
+    counts: Ints1D
 
 
 def count_passes(lines: Strands, plate: Pixels, covers: Floats) -> Ints:
@@ -69,11 +69,11 @@ def count_passes(lines: Strands, plate: Pixels, covers: Floats) -> Ints:
 
 
 @kernel
-def _settle_lines(samples: _Samples, taps: Floats, errors: Floats) -> None:
+def _settle_lines(samples: _Samples, taps: Floats1D, errors: Floats2D) -> None:
     """`errors` is G G (plate - ink). A change d that is slow along a line costs d (d s - 2 error),
     where s is the sum of G G along the line: the middle tap."""
     rows, columns, offsets, inks, prices, laid, counts = samples
-    costs = np.empty(inks.shape)
+    costs = zeros(inks.shape)
     for line in range(len(offsets) - 1):
         start, stop = offsets[line], offsets[line + 1]
         for i in range(start, stop):

@@ -8,7 +8,19 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points, offsets_of, owners_of, take_runs
+from vecart.base.arrays import (
+    Bools,
+    Floats,
+    Floats1D,
+    Ints,
+    Pixels,
+    Pixels2D,
+    Points,
+    Points1D,
+    offsets_of,
+    owners_of,
+    take_runs,
+)
 from vecart.base.kernels import kernel
 from vecart.geometry.vectors import unit_vectors
 from vecart.raster.filters import gaussian_blur
@@ -122,7 +134,7 @@ def deposit(points: Points, amounts: Floats, shape: tuple[int, ...]) -> Pixels:
 
 
 @kernel
-def _add_amounts(points: Points, amounts: Floats, plane: Pixels) -> None:
+def _add_amounts(points: Points1D, amounts: Floats1D, plane: Pixels2D) -> None:
     height, width = plane.shape
     for k in range(len(points)):
         x, y = points[k].real, points[k].imag

@@ -9,10 +9,23 @@ where psi_j is conjugated if the two normals point apart. The pull draws a line 
 feature. Where the field spreads or narrows, a line must start or end.
 """
 
+from typing import Annotated
+
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points, slices_of
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import (
+    Bools,
+    Bools3D,
+    Floats,
+    Ints,
+    Ints1D,
+    Ints2D,
+    Pixels,
+    Pixels2D,
+    Points,
+    slices_of,
+)
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.lines.direction_field import Field
 from vecart.methods.lines.strands import SPACING
 
@@ -99,7 +112,13 @@ def _find_zeros(phases: Pixels, along: Pixels, waves: Field) -> Floats:
 
 
 @kernel
-def _align_phases(phase: Field, turns: Field, flips: Bools, pulls: Pixels, sweeps: int) -> None:
+def _align_phases(
+    phase: Annotated[Field, 2],
+    turns: Annotated[Field, 3],
+    flips: Bools3D,
+    pulls: Pixels2D,
+    sweeps: int,
+) -> None:
     """Red-black sweeps: each psi becomes the direction of the sum of what its neighbors ask."""
     height, width = phase.shape
     for sweep in range(2 * sweeps):
@@ -125,13 +144,13 @@ def _flip(value: np.complex64, is_flipped: bool) -> np.complex64:
 
 
 @kernel
-def _walk_chains(pairs: Ints, links: Ints, order: Ints, offsets: Ints) -> int:
+def _walk_chains(pairs: Ints2D, links: Ints2D, order: Ints1D, offsets: Ints1D) -> int:
     """Lay the points out chain by chain: first the open chains, from an end, and then the loops."""
     for k in range(len(pairs)):
         for side in range(2):
             point = pairs[k, side]
             links[point, int(links[point, 0] >= 0)] = pairs[k, 1 - side]
-    is_done, count, lines = np.zeros(len(links), np.bool_), 0, 0
+    is_done, count, lines = zeros(len(links), np.bool_), 0, 0
     for takes_loops in range(2):
         for start in range(len(links)):
             if is_done[start] or (links[start, 1] >= 0 and not takes_loops):

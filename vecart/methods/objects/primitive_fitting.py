@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Points
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Points, Points1D
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.geometry.primitives import Primitive
 
 # Gauss-Newton steps. Chosen: each start is close already.
@@ -100,8 +100,10 @@ def _linearize(shape: Primitive, points: Points, basis: Floats) -> Floats:
 
 
 @kernel
-def _fill_rows(is_box: bool, sizes: Floats, basis: Floats, points: Points, rows: Floats) -> None:
-    own = np.empty(6)
+def _fill_rows(
+    is_box: bool, sizes: Floats1D, basis: Floats2D, points: Points1D, rows: Floats2D
+) -> None:
+    own = zeros(6)
     for row in range(len(rows)):
         for k in range(6):
             own[k] = sizes[k] + (_NUDGE * basis[row - 1, k] if row else 0.0)

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Points, offsets_of, owners_of
+from vecart.base.arrays import (
+    Floats,
+    Ints,
+    Ints1D,
+    Ints2D,
+    Points,
+    Points1D,
+    Points2D,
+    offsets_of,
+    owners_of,
+)
 from vecart.base.kernels import helper, kernel
 from vecart.geometry.paths import CONTROL, Paths
 from vecart.geometry.vectors import as_pairs, unit_vectors
@@ -30,10 +40,10 @@ _STRIP = 8.0
 class _Segments(NamedTuple):
     """Segment i runs from points[i] to points[i + 1], unless a piece ends at i."""
 
-    points: Points  # (points,) pixels
-    piece: Ints  # (points,) the piece of each
-    ends: Points  # (pieces, 2) where each piece starts and ends
-    nodes: Ints  # (pieces, 2) the numbers of those nodes
+    points: Points1D  # (points,) pixels
+    piece: Ints1D  # (points,) the piece of each
+    ends: Points2D  # (pieces, 2) where each piece starts and ends
+    nodes: Ints2D  # (pieces, 2) the numbers of those nodes
 
 
 def clearance_for(size: complex) -> float:
@@ -87,7 +97,7 @@ def _flatten_with_tangents(pieces: Paths, flatness: float) -> Paths:
 
 @kernel
 def _sweep_strips(
-    segments: _Segments, order: Ints, strips: Ints, clearance: float, places: Points
+    segments: _Segments, order: Ints1D, strips: Ints1D, clearance: float, places: Points1D
 ) -> None:
     """Test each segment against those that start within its reach, further right in its strip."""
     points, piece, ends, nodes = segments

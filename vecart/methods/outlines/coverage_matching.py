@@ -13,7 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Pixels, Points
+from vecart.base.arrays import (
+    Bools2D,
+    Floats,
+    Floats1D,
+    Floats2D,
+    Ints,
+    Ints1D,
+    Ints2D,
+    Pixels,
+    Pixels2D,
+    Pixels3D,
+    Points,
+    Points1D,
+)
 from vecart.base.kernels import helper, kernel
 
 # Pixels. Chosen: coverage is linear in a move only while the border stays in the same pixels.
@@ -25,28 +38,28 @@ _SPAN = 16
 class _Canvas(NamedTuple):
     """All zero between two comparisons. A spare column takes what spills over the right edge."""
 
-    colors: Pixels  # (channels, height, width + 1) first the changes along each row, then D
-    crowding: Pixels  # (height, width + 1) the sum of length |c| over the fragments in a pixel
-    touched: Bools  # (height, width + 1) where `colors` holds a change
-    is_busy: Bools  # (height, spans) whether any of a span of a row is touched
+    colors: Pixels3D  # (channels, height, width + 1) first the changes along each row, then D
+    crowding: Pixels2D  # (height, width + 1) the sum of length |c| over the fragments in a pixel
+    touched: Bools2D  # (height, width + 1) where `colors` holds a change
+    is_busy: Bools2D  # (height, spans) whether any of a span of a row is touched
 
 
 class _BorderLines(NamedTuple):
     """Polylines, end to end. Segment i runs from points[i] to points[i + 1]."""
 
-    points: Points  # (points,) pixels
-    offsets: Ints  # (lines + 1,) where each line starts
-    contrasts: Floats  # (lines, channels) c
-    strengths: Floats  # (lines,) |c|
+    points: Points1D  # (points,) pixels
+    offsets: Ints1D  # (lines + 1,) where each line starts
+    contrasts: Floats2D  # (lines, channels) c
+    strengths: Floats1D  # (lines,) |c|
 
 
 class _Fragments(NamedTuple):
     """The parts into which the pixel grid cuts the segments. Each lies in one pixel."""
 
-    places: Ints  # (fragments, 4) its line, its segment, and its pixel's row and column
-    shares: Floats  # (fragments,) its share of the segment
-    middles: Floats  # (fragments,) where its middle is along the segment, 0 to 1
-    lengths: Floats  # (fragments,) pixels; 0 on the picture's frame, which does not move
+    places: Ints2D  # (fragments, 4) its line, its segment, and its pixel's row and column
+    shares: Floats1D  # (fragments,) its share of the segment
+    middles: Floats1D  # (fragments,) where its middle is along the segment, 0 to 1
+    lengths: Floats1D  # (fragments,) pixels; 0 on the picture's frame, which does not move
 
 
 class Coverage:
@@ -94,12 +107,12 @@ def _allocate_fragments(points: Points, offsets: Ints) -> _Fragments:
 
 @kernel
 def _compare_with_picture(
-    image: Pixels,
+    image: Pixels3D,
     lines: _BorderLines,
     canvas: _Canvas,
     fragments: _Fragments,
-    pull: Floats,
-    stiffness: Floats,
+    pull: Floats1D,
+    stiffness: Floats1D,
 ) -> None:
     """Fill in each point's pull and stiffness. Only the pixels on a border are ever drawn."""
     _, height, width = image.shape

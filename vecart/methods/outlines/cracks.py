@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Bytes, Ints, Labels
+from vecart.base.arrays import Bools, Bytes, Bytes2D, Ints, Ints1D, Labels, Labels2D
 from vecart.base.kernels import helper, kernel
 from vecart.raster.connected_regions import Regions
 
@@ -77,7 +77,7 @@ def _is_junction(labels: Bytes, x: int, y: int, ways: int) -> bool:
 
 @kernel
 def _follow_chains(
-    labels: Bytes, seeds: Ints, used: Bytes, corners: Labels, offsets: Ints
+    labels: Bytes2D, seeds: Ints1D, used: Bytes2D, corners: Labels2D, offsets: Ints1D
 ) -> tuple[int, int]:
     """Fill in `corners` and `offsets`. Returns the number of chains, and of open ones.
 

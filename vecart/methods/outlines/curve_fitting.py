@@ -5,7 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Points, offsets_of, owners_of, take_runs
+from vecart.base.arrays import (
+    Floats,
+    Floats1D,
+    Ints,
+    Ints2D,
+    Points1D,
+    offsets_of,
+    owners_of,
+    take_runs,
+)
 from vecart.base.kernels import kernel
 from vecart.base.progress import report_progress
 from vecart.methods.outlines.alignment import align_lines
@@ -191,7 +200,12 @@ def _merge_drafts(drafts: list[Curves], best: Ints, junction_count: int) -> tupl
 
 @kernel
 def _project_onto_chains(
-    samples: CurveSamples, chain: Points, trust: Floats, spans: Ints, moves: Floats, weights: Floats
+    samples: CurveSamples,
+    chain: Points1D,
+    trust: Floats1D,
+    spans: Ints2D,
+    moves: Floats1D,
+    weights: Floats1D,
 ) -> None:
     """Fill in each sample's move n . (foot - sample), in pixels, and the trust at its foot.
 

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Points, offsets_of, owners_of
+from vecart.base.arrays import (
+    Floats,
+    Ints,
+    Ints1D,
+    Points,
+    Points1D,
+    Points2D,
+    offsets_of,
+    owners_of,
+)
 from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.geometry.vectors import along_arc, as_pairs, half_turn_through, unit_vectors
 
@@ -37,10 +46,12 @@ _QUARTER_CIRCLE = 1.65
 class CurveSamples(NamedTuple):
     """A polyline along each piece."""
 
-    points: Points  # (samples,) pixels
-    normals: Points  # (samples,) unit vectors toward the outer side
-    offsets: Ints  # (pieces + 1,) where each piece's samples start
-    sway: Points  # (samples, 4) moving a piece's point k by d moves a sample out by d . sway[:, k]
+    points: Points1D  # (samples,) pixels
+    normals: Points1D  # (samples,) unit vectors toward the outer side
+    offsets: Ints1D  # (pieces + 1,) where each piece's samples start
+    sway: (
+        Points2D  # (samples, 4) moving a piece's point k by d moves a sample out by d . sway[:, k]
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Points
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import (
+    Bools,
+    Bools1D,
+    Floats,
+    Floats1D,
+    Ints,
+    Ints1D,
+    Points,
+    Points1D,
+    Points2D,
+)
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE
 from vecart.methods.outlines.piece_fitting import (
     MOST_SAMPLES,
@@ -48,26 +58,26 @@ _BLOCKS = 200
 class MarkedChains(NamedTuple):
     """Polylines, end to end. Chain c has the points from offsets[c] to before offsets[c + 1]."""
 
-    points: Points  # (points,) pixels
-    trust: Floats  # (points,) how much each point's error counts, 0 to 1
-    breaks: Bools  # (points,) where a piece may end; both ends of every chain must be breaks
-    offsets: Ints  # (chains + 1,)
+    points: Points1D  # (points,) pixels
+    trust: Floats1D  # (points,) how much each point's error counts, 0 to 1
+    breaks: Bools1D  # (points,) where a piece may end; both ends of every chain must be breaks
+    offsets: Ints1D  # (chains + 1,)
 
 
 class Leeway(NamedTuple):
     """How closely each chain is to be followed."""
 
-    tolerances: Floats  # (chains,) pixels; a line's price is REACH tolerance^2
-    slacks: Floats  # (chains,) pixels; a distance up to this is free
+    tolerances: Floats1D  # (chains,) pixels; a line's price is REACH tolerance^2
+    slacks: Floats1D  # (chains,) pixels; a distance up to this is free
     short_curve_price: float  # line prices, added to a short arc or cubic to favor corners
 
 
 class ChosenPieces(NamedTuple):
     """Each piece, stored at the point where it ends."""
 
-    origins: Ints  # (points,) the point where the piece starts, or -1 where none ends
-    kinds: Ints  # (points,) LINE, ARC or CUBIC
-    handles: Points  # (points, 2) a cubic's control points, or twice a point on an arc
+    origins: Ints1D  # (points,) the point where the piece starts, or -1 where none ends
+    kinds: Ints1D  # (points,) LINE, ARC or CUBIC
+    handles: Points2D  # (points, 2) a cubic's control points, or twice a point on an arc
 
 
 class _PricedChain(NamedTuple):
@@ -112,7 +122,7 @@ def _solve_chains(
     for number in range(start, stop):
         first = chains.offsets[number]
         chain = _take_chain(chains, leeway, number)
-        costs = np.empty(len(chain.points))
+        costs = zeros(len(chain.points))
         costs[0] = 0
         for j in range(1, len(costs)):
             if chain.breaks[j]:
@@ -127,7 +137,7 @@ def _solve_chains(
 def _take_chain(chains: MarkedChains, leeway: Leeway, number: int) -> _PricedChain:
     first, stop = chains.offsets[number], chains.offsets[number + 1]
     points = chains.points[first:stop]
-    traveled = np.empty(len(points))
+    traveled = zeros(len(points))
     traveled[0] = 0
     for k in range(1, len(points)):
         traveled[k] = traveled[k - 1] + abs(points[k] - points[k - 1])
@@ -170,7 +180,6 @@ def _find_last_piece(chain: _PricedChain, costs: Floats, j: int, space: FitSpace
                 continue
 
             # error(kind, i, j), from few samples, and again from many if the piece could still win.
-            # As a helper this loop is slower: numba would count references to its arrays each time.
             for most in (_ROUGH_SAMPLES, MOST_SAMPLES):
                 count = min(j - i + 1, most)
                 sample_stretch(points, trust, (i, j), count, length, space)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Floats, Points
-from vecart.base.kernels import helper, plain_int
+from vecart.base.kernels import helper, zeros
 from vecart.methods.outlines.curves import ARC, CUBIC
 
 # Samples. Chosen: bounds the work of one fit, however long its stretch.
@@ -49,11 +49,11 @@ class FitSpace(NamedTuple):
 @helper
 def new_fit_space() -> FitSpace:
     return FitSpace(
-        np.empty(MOST_SAMPLES, np.complex128),
-        np.empty(MOST_SAMPLES),
-        np.empty(MOST_SAMPLES),
-        np.empty((4, 5), np.complex128),
-        np.empty(4, np.complex128),
+        zeros(MOST_SAMPLES, np.complex128),
+        zeros(MOST_SAMPLES),
+        zeros(MOST_SAMPLES),
+        zeros((4, 5), np.complex128),
+        zeros(4, np.complex128),
     )
 
 
@@ -100,7 +100,7 @@ def _fit_line_or_circle(is_arc: bool, count: int, slack: float, space: FitSpace)
     x_axis = samples[count - 1 - count // 4] - samples[count // 4]
     x_axis *= 1 / (abs(x_axis) + 1e-12)
 
-    unknowns = plain_int(3 if is_arc else 2)
+    unknowns = 3 if is_arc else 2
     _reset_system(system)
     for k in range(count):
         z = (samples[k] - middle) * x_axis.conjugate()
@@ -159,8 +159,8 @@ def _fit_cubic(count: int, slack: float, space: FitSpace) -> float:
         for k in range(count):
             t, s = times[k], 1 - times[k]
             bernstein = (s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t)
-            _add_equation(system, plain_int(4), bernstein, weights[k], samples[k])
-        _solve_system(system, plain_int(4), solution)
+            _add_equation(system, 4, bernstein, weights[k], samples[k])
+        _solve_system(system, 4, solution)
         error = _slide_times(count, slack, space)
     return error
 

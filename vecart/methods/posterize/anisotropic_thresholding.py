@@ -12,8 +12,8 @@ are in pixels of a picture of about `PAPER_PIXELS`.
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import Floats, Pixels, Pixels3D
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.raster.filters import gaussian_blur
 
 # Pixels. The paper states no size. Chosen: a common one for test pictures, at which its constants
@@ -173,7 +173,7 @@ def _exp_minus(x: np.float32) -> np.float32:
 
 @kernel
 def _filter_rows(
-    start: int, stop: int, padded: Pixels, form: Pixels, beta: np.float32, result: Pixels
+    start: int, stop: int, padded: Pixels3D, form: Pixels3D, beta: np.float32, result: Pixels3D
 ) -> None:
     """The sums of eq. 4. `padded` holds the planes and then the guide, with a margin of p.
 
@@ -182,7 +182,7 @@ def _filter_rows(
     """
     planes, _, width = result.shape
     guide = padded[planes]
-    work = np.empty((3, width), np.float32)
+    work = zeros((3, width), np.float32)
     weight_ahead, weight_behind, total = work[0], work[1], work[2]
     for row in range(start, stop):
         a, b, c = form[0, row], form[1, row], form[2, row]

@@ -9,9 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Pixels, owners_of
+from vecart.base.arrays import (
+    Bools1D,
+    Floats,
+    Floats1D,
+    Floats2D,
+    Ints1D,
+    Pixels,
+    Pixels2D,
+    Pixels3D,
+    owners_of,
+)
 from vecart.base.effort import Effort
-from vecart.base.kernels import in_parallel, kernel
+from vecart.base.kernels import in_parallel, kernel, zeros
 from vecart.base.progress import reported_steps
 from vecart.methods.screening.separation import Press
 from vecart.raster.filters import gaussian_blur
@@ -37,20 +47,20 @@ _DOT_BLOCK = 1024
 class Plate(NamedTuple):
     """One ink's cells, as closed rings."""
 
-    points: Floats  # (points, 2), in pixels; a ring repeats its first point
-    rings: Ints  # ring r is points[rings[r] : rings[r + 1]]
-    starts: Ints  # cell i's rings are points[starts[i] : starts[i + 1]]
-    centers: Floats  # (cells, 2): about which each dot is scaled
-    shares: Floats  # (cells,): of each cell that is inked
+    points: Floats2D  # (points, 2), in pixels; a ring repeats its first point
+    rings: Ints1D  # ring r is points[rings[r] : rings[r + 1]]
+    starts: Ints1D  # cell i's rings are points[starts[i] : starts[i + 1]]
+    centers: Floats2D  # (cells, 2): about which each dot is scaled
+    shares: Floats1D  # (cells,): of each cell that is inked
 
 
 class _PressProof(NamedTuple):
     """All plates on one grid of pixels. Colors are on the scale of `Press.mixing_colors`."""
 
-    covers: Pixels  # (inks, rows, columns): the share of each pixel under each ink
-    paper: Floats  # (3,)
-    inks: Floats  # (inks, 3)
-    overprints: Bools  # (inks,): whether an ink multiplies what is under it, or hides it
+    covers: Pixels3D  # (inks, rows, columns): the share of each pixel under each ink
+    paper: Floats1D  # (3,)
+    inks: Floats2D  # (inks, 3)
+    overprints: Bools1D  # (inks,): whether an ink multiplies what is under it, or hides it
 
 
 def even_out_mottle(
@@ -119,7 +129,7 @@ def _print_proof(proof: _PressProof) -> Pixels:
 
 
 @kernel
-def _print_rows(start: int, stop: int, proof: _PressProof, colors: Pixels) -> None:
+def _print_rows(start: int, stop: int, proof: _PressProof, colors: Pixels3D) -> None:
     covers, paper, inks, overprints = proof
     for row in range(start, stop):
         for channel in range(3):
@@ -134,7 +144,7 @@ def _print_rows(start: int, stop: int, proof: _PressProof, colors: Pixels) -> No
 
 
 @kernel
-def _draw_dots(plate: Plate, cell_of_point: Ints, cover: Pixels) -> None:
+def _draw_dots(plate: Plate, cell_of_point: Ints1D, cover: Pixels2D) -> None:
     """Set `cover` to the share of each pixel that the plate's dots cover, by signed areas.
 
     Each edge adds its signed height to all pixels on its right. That is stored as a change from
@@ -142,7 +152,7 @@ def _draw_dots(plate: Plate, cell_of_point: Ints, cover: Pixels) -> None:
     """
     points, rings, _, centers, shares = plate
     height, width = cover.shape
-    changes = np.zeros((height, width + 2), np.float32)
+    changes = zeros((height, width + 2), np.float32)
     for ring in range(len(rings) - 1):
         i = cell_of_point[rings[ring]]
         scale, center_x, center_y = np.sqrt(shares[i]), centers[i, 0], centers[i, 1]
@@ -174,7 +184,7 @@ def _draw_dots(plate: Plate, cell_of_point: Ints, cover: Pixels) -> None:
 
 @kernel
 def _move_rims(
-    start: int, stop: int, plate: Plate, own_ink: int, proof: _PressProof, seen_error: Pixels
+    start: int, stop: int, plate: Plate, own_ink: int, proof: _PressProof, seen_error: Pixels3D
 ) -> None:
     """A damped Gauss-Newton step on each dot's share, in place.
 

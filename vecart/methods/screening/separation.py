@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from vecart.base.arrays import Bools, Floats, Pixels
+from vecart.base.arrays import Bools, Floats, Floats4D, Pixels, Pixels3D
 from vecart.base.kernels import in_parallel, kernel
 from vecart.raster.color_spaces import decode_srgb, encode_srgb
 
@@ -241,7 +241,9 @@ def _solve_shares(colors: Floats, press: Press, prior: _SharePrior, start: Float
 
 
 @kernel
-def _interpolate_table(start: int, stop: int, image: Pixels, table: Floats, planes: Pixels) -> None:
+def _interpolate_table(
+    start: int, stop: int, image: Pixels3D, table: Floats4D, planes: Pixels3D
+) -> None:
     """Tetrahedral interpolation in a table shaped (red, green, blue, inks).
 
     The four nodes lie on the path from a cube's darkest corner to its lightest that takes the axes

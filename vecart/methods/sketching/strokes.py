@@ -6,12 +6,12 @@ itself. A stroke is a run of legs that follow a direction field, and turn back a
 hatching.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints, Pixels, Points
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Floats1D, Ints1D, Pixels, Pixels2D, Points, Points1D
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.base.progress import reported_steps
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs
@@ -39,11 +39,11 @@ class Canvas(NamedTuple):
     `sigmas` is the width of G * G at each place, and `field` has unit vectors along the strokes.
     """
 
-    residual: Pixels
-    ink: Pixels
-    weights: Pixels
-    sigmas: Pixels
-    field: Field
+    residual: Pixels2D
+    ink: Pixels2D
+    weights: Pixels2D
+    sigmas: Pixels2D
+    field: Annotated[Field, 2]
 
 
 class Hand(NamedTuple):
@@ -109,17 +109,17 @@ def ink_lines(canvas: Canvas, lines: Paths) -> None:
 def _lay_from_seeds(
     canvas: Canvas,
     hand: Hand,
-    seeds: Points,
+    seeds: Points1D,
     level: float,
-    points: Points,
-    lengths: Ints,
-    gains: Floats,
+    points: Points1D,
+    lengths: Ints1D,
+    gains: Floats1D,
 ) -> None:
     """A stroke through each seed that is still worth `level`. One that is not worth its lift is
     taken back, and no other starts along it in this round."""
     height, width = canvas.ink.shape
-    is_tried = np.zeros((height, width), np.bool_)
-    fresh, used = np.empty(2 * _LONGEST_STROKE), 0
+    is_tried = zeros((height, width), np.bool_)
+    fresh, used = zeros(2 * _LONGEST_STROKE), 0
     for k, seed in enumerate(seeds):
         if used + 2 * _LONGEST_STROKE > len(points):
             return
@@ -147,7 +147,7 @@ def _lay_from_seeds(
                     is_tried[row, column] = True
 
 
-@kernel
+@helper
 def _extend_stroke(
     canvas: Canvas, hand: Hand, stroke: Points, fresh: Floats, count: int, heading: complex
 ) -> tuple[int, float]:
@@ -170,7 +170,7 @@ def _extend_stroke(
     return count, total
 
 
-@kernel
+@helper
 def _follow_field(
     canvas: Canvas, hand: Hand, leg: Points, heading: complex, lean: complex
 ) -> tuple[int, float]:
@@ -211,12 +211,12 @@ def _measure_worth(canvas: Canvas, hand: Hand, point: complex) -> float:
 
 @kernel
 def _ink_points(
-    canvas: Canvas, points: Points, fresh: Floats, strength: float, sign: float
+    canvas: Canvas, points: Points1D, fresh: Floats1D, strength: float, sign: float
 ) -> None:
     """Lays a step of ink at each point, and notes in `fresh` how much of it fell on bare paper.
     With a `sign` of -1, takes those back."""
     height, width = canvas.ink.shape
-    across = np.empty(width, np.float32)
+    across = zeros(width, np.float32)
     for k, point in enumerate(points):
         x, y = point.real - 0.5, point.imag - 0.5
         left, top, bare = int(x - 0.5), int(y - 0.5), 0.0

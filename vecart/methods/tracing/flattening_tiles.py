@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Ints, Pixels
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Bytes3D, Ints1D, Pixels, Pixels2D, Pixels3D
+from vecart.base.kernels import helper, kernel, zeros
 
 # Pixels of u for each of g, along a side. The paper's.
 SUBPIXELS = 3
@@ -32,8 +32,8 @@ class Flattened(NamedTuple):
     g - G(m), which gives back to thin lines the ink that J takes from them.
     """
 
-    fine: Bytes
-    deblurred: Pixels
+    fine: Bytes3D
+    deblurred: Pixels3D
 
 
 class Problem(NamedTuple):
@@ -43,17 +43,17 @@ class Problem(NamedTuple):
     basis vector of a tile's cosine transform, and `response[c, k, l]` is G's factor for a pair.
     """
 
-    image: Pixels
-    enlarged: Bytes
+    image: Pixels3D
+    enlarged: Bytes3D
     method: int
     strength: np.float32
     flat_step: np.float32
     rounds: int
-    to_solver: Pixels
-    from_solver: Pixels
-    cosines: Pixels
-    cosines_transposed: Pixels
-    response: Pixels
+    to_solver: Pixels2D
+    from_solver: Pixels2D
+    cosines: Pixels2D
+    cosines_transposed: Pixels2D
+    response: Pixels3D
 
 
 class _Tile(NamedTuple):
@@ -75,15 +75,17 @@ class _Tile(NamedTuple):
 
 
 @kernel
-def solve_tiles(start: int, stop: int, problem: Problem, corners: Ints, result: Flattened) -> None:
+def solve_tiles(
+    start: int, stop: int, problem: Problem, corners: Ints1D, result: Flattened
+) -> None:
     """`corners` has the top and the left of each tile in turn, in pixels of g.
 
     Small loops take their bounds from arrays. Constants would be unrolled, and compile slowly.
     """
     channels, length = len(problem.image), _SIDE * (_SIDE + 2)
-    planes = np.empty((3, channels, length), np.float32)
-    dual, work = np.empty((2, channels, length), np.float32), np.empty((3, length), np.float32)
-    coarse = np.empty((channels + 3, COARSE_SIDE, COARSE_SIDE), np.float32)
+    planes = zeros((3, channels, length), np.float32)
+    dual, work = zeros((2, channels, length), np.float32), zeros((3, length), np.float32)
+    coarse = zeros((channels + 3, COARSE_SIDE, COARSE_SIDE), np.float32)
     tile = _Tile(planes[0], planes[1], planes[2], dual, work[2], work[:2], coarse[3:], coarse[:3])
     for index in range(start, stop):
         top, left = corners[2 * index] - _MARGIN, corners[2 * index + 1] - _MARGIN

@@ -10,8 +10,8 @@ raises a color that never fills a pixel, so that a thin line comes out whole and
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import Bytes, Bytes2D, Bytes3D, Floats, Floats2D, Pixels
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.methods.tracing.flattening_tiles import SUBPIXELS
 from vecart.methods.tracing.regions.unmixing import Mix
 
@@ -50,11 +50,17 @@ def label_subpixels(mix: Mix, flat: Bytes, palette: Floats, doubt: float) -> Byt
 
 @kernel
 def _label_rows(
-    start: int, stop: int, mix: Mix, flat: Bytes, palette: Floats, thinnest: float, labels: Bytes
+    start: int,
+    stop: int,
+    mix: Mix,
+    flat: Bytes3D,
+    palette: Floats2D,
+    thinnest: float,
+    labels: Bytes2D,
 ) -> None:
     colors, shares = mix
     # The patch's spare row is scratch for interpolation.
-    patch, bids = np.empty((_SIDE + 1, _SIDE)), np.empty((SUBPIXELS, SUBPIXELS))
+    patch, bids = zeros((_SIDE + 1, _SIDE)), zeros((SUBPIXELS, SUBPIXELS))
     for y in range(start, stop):
         for x in range(colors.shape[1]):
             top, left = SUBPIXELS * y, SUBPIXELS * x

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Geometries
-from vecart.base.kernels import THREADS
+from vecart.base.cores import THREADS
 from vecart.base.progress import report_progress
 from vecart.geometry.faces import inscribed_widths
 from vecart.model.document import Document

@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import (
-    Bools,
+    Bools1D,
     Floats,
     Ints,
+    Ints1D,
     Points,
+    Points1D,
     offsets_of,
     owners_of,
     take_runs,
 )
-from vecart.base.kernels import helper, kernel, plain_int
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs
 
@@ -40,28 +42,28 @@ class _HatchCrossings(NamedTuple):
     """Where hatch lines cross outlines. The m crossings are listed in order along each ring."""
 
     # (m,) millimeters, in the frame where the lines are level.
-    points: Points
+    points: Points1D
     # (m,) the edge that is crossed, as the index of its first corner.
-    edges: Ints
+    edges: Ints1D
     # (m,) the ring that is crossed.
-    rings: Ints
+    rings: Ints1D
     # (rings + 1,) where each ring's crossings start.
-    ring_starts: Ints
+    ring_starts: Ints1D
     # (m,) the crossing at the other end of the span.
-    partners: Ints
+    partners: Ints1D
     # (m,) the crossings sorted by polygon, then by line, then from left to right.
-    scan_order: Ints
+    scan_order: Ints1D
 
 
 class _HatchStrokes(NamedTuple):
     """Room for the strokes that `_join_spans` writes."""
 
     # The points of all strokes, one stroke after another.
-    points: Points
+    points: Points1D
     # Where each stroke ends in `points`.
-    ends: Ints
+    ends: Ints1D
     # The ring on which each stroke begins.
-    first_rings: Ints
+    first_rings: Ints1D
 
 
 def fit_solid_ruling(outlines: Paths, spacing: float, angles: Floats) -> Ruling:
@@ -198,7 +200,11 @@ def _copy_corners(ring: Points, edge: int, corners: int, way: int, out: Points, 
 
 @kernel
 def _join_spans(
-    corners: Points, rings: Ints, crossings: _HatchCrossings, pending: Bools, strokes: _HatchStrokes
+    corners: Points1D,
+    rings: Ints1D,
+    crossings: _HatchCrossings,
+    pending: Bools1D,
+    strokes: _HatchStrokes,
 ) -> int:
     """Join the spans greedily into strokes, and return how many there are.
 
@@ -208,8 +214,8 @@ def _join_spans(
     """
     points, edges, ring_of, ring_starts, partners, scan_order = crossings
     out, ends, first_rings = strokes
-    drawn = np.zeros(len(points), np.uint8)
-    count, stroke_count = plain_int(0), 0
+    drawn = zeros(len(points), np.uint8)
+    count, stroke_count = 0, 0
     for start in scan_order:
         if drawn[start]:
             continue
@@ -220,7 +226,7 @@ def _join_spans(
             out[count] = points[start]
             outline = corners[rings[ring] : rings[ring + 1] - 1]
             edge = edges[start] - rings[ring]
-            count = _copy_corners(outline, edge, len(outline), plain_int(1), out, count + 1)
+            count = _copy_corners(outline, edge, len(outline), 1, out, count + 1)
         while start >= 0:
             end = partners[start]
             drawn[start] = drawn[end] = 1

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Points
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Bools, Bools1D, Floats, Floats1D, Points1D
+from vecart.base.kernels import helper, kernel, zeros
 
 # Moves. GRBL's planner holds this many, so it must be able to stop within them.
 _LOOK_AHEAD = 15
@@ -32,14 +32,14 @@ def time_path(points: Floats, speeds: Floats, halts: Bools, limits: Limits) -> f
 
 
 @kernel
-def _time_moves(steps: Points, speeds: Floats, halts: Bools, limits: Limits) -> float:
+def _time_moves(steps: Points1D, speeds: Floats1D, halts: Bools1D, limits: Limits) -> float:
     """With u = v^2, a move of length s changes u by at most 2 a s.
 
     A pass backward finds the most u at each junction from which all later limits can be kept. A
     pass forward finds what can be reached.
     """
     count = len(steps)
-    most, gains = np.zeros(count + 1), np.zeros(count + _LOOK_AHEAD)
+    most, gains = zeros(count + 1), zeros(count + _LOOK_AHEAD)
     braking = 0.0
     for k in range(count - 1, -1, -1):
         gains[k] = 2 * _along(steps[k], limits.acceleration) * abs(steps[k])

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, offsets_of
+from vecart.base.arrays import Bools, Floats, Floats2D, Ints, Ints1D, offsets_of
 from vecart.base.kernels import helper, kernel
 from vecart.methods.tracing.channels import BACKDROP, OPAQUE_ABOVE, rgba_bytes, to_straight_colors
 from vecart.model.gradient import Gradient
@@ -95,7 +95,7 @@ def _paint_of_coat(coat: Floats, points: Floats) -> Paint:
 
 
 @kernel
-def _paint_points(rows: Floats, starts: Ints, points: Floats, colors: Floats) -> None:
+def _paint_points(rows: Floats2D, starts: Ints1D, points: Floats2D, colors: Floats2D) -> None:
     for i in range(len(points)):
         paint_point(rows, starts, points[i, 0], points[i, 1], colors[i])
 

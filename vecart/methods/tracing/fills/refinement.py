@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Ints
-from vecart.base.kernels import helper, kernel
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Ints, Ints1D
+from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.tracing.channels import BACKDROP, OPAQUE_ABOVE
 from vecart.methods.tracing.fills.model import RADIAL, Fill, locate_point
 
@@ -23,8 +23,8 @@ _TERMS = 10
 class ColorSamples(NamedTuple):
     """(n, 2) points, and their colors in the four channels of tracing."""
 
-    points: Floats
-    colors: Floats
+    points: Floats2D
+    colors: Floats2D
 
     @property
     def is_opaque(self) -> bool:
@@ -96,10 +96,10 @@ def _linearize(rows: Floats, starts: Ints, samples: ColorSamples) -> tuple[float
 
 @kernel
 def _add_samples(
-    rows: Floats, starts: Ints, samples: ColorSamples, upper: Floats, descent: Floats
+    rows: Floats2D, starts: Ints1D, samples: ColorSamples, upper: Floats2D, descent: Floats1D
 ) -> float:
     count, total = _TERMS * (len(starts) - 1), 0.0
-    terms, index, color = np.empty((4, count)), np.empty((4, count), np.int64), np.empty(4)
+    terms, index, color = zeros((4, count)), zeros((4, count), np.int64), zeros(4)
     for i in range(len(samples.points)):
         color[0] = color[1] = color[2] = BACKDROP
         color[3] = 0

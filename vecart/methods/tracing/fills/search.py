@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import GOLDEN, Floats, Ints, Labels
-from vecart.base.kernels import helper, in_parallel, kernel, plain_int
+from vecart.base.arrays import GOLDEN, Floats, Floats1D, Floats2D, Ints, Ints1D, Labels, Labels1D
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.methods.tracing.channels import to_straight_colors
 from vecart.methods.tracing.fills.model import LINEAR, RADIAL, Fill
 from vecart.methods.tracing.fills.prices import GRADIENT_PRICE, RADIAL_PRICE, STOP_PRICE, Prices
@@ -79,18 +79,18 @@ def to_fill(row: Floats, scaling: Floats, zoom: float) -> Fill:
 def _fit_block(
     start: int,
     stop: int,
-    rows: Floats,
-    offsets: Ints,
+    rows: Floats2D,
+    offsets: Ints1D,
     prices: Prices,
     thorough: bool,
-    fills: Floats,
+    fills: Floats2D,
 ) -> None:
     for k in range(start, stop):
         fit_fill(rows[offsets[k] : offsets[k + 1]], prices, thorough, fills[k])
 
 
 @kernel
-def fit_fill(rows: Floats, prices: Prices, is_thorough: bool, best: Floats) -> float:
+def fit_fill(rows: Floats2D, prices: Prices, is_thorough: bool, best: Floats1D) -> float:
     """Sets `best`, and gives its error plus its price."""
     x, y, spread, angle, least = _fit_plane(rows, best)
     price = prices.region
@@ -98,9 +98,9 @@ def fit_fill(rows: Floats, prices: Prices, is_thorough: bool, best: Floats) -> f
         price += prices.area * rows[i, 2]
     if least < GRADIENT_PRICE * price:
         return least
-    fill, work = np.zeros(FILL_SIZE), np.empty(len(rows) + 6 * MOST_STOPS)
+    fill, work = zeros(FILL_SIZE), zeros(len(rows) + 6 * MOST_STOPS)
     few = _thin_out(rows)
-    place = np.zeros(4)
+    place = zeros(4)
     # A linear gradient; then radial ones about the middle, and about a point on either side.
     for attempt in range(4):
         is_radial = attempt > 0
@@ -139,7 +139,7 @@ def _search_place(
     """Moves `place` along each axis in turn. An axis's step grows after a gain, and else turns
     back and shrinks, as in Rosenbrock's search."""
     _set_frame(place, is_radial, x, y, spread, fill)
-    lowest, steps = _fit_stops(rows, plain_int(_SEARCH_STOPS), fill, work), np.zeros(4)
+    lowest, steps = _fit_stops(rows, _SEARCH_STOPS, fill, work), zeros(4)
     for axis in range(4 if is_radial else 1):
         steps[axis] = _FIRST_STEP
     for _ in range(_SWEEPS):
@@ -151,7 +151,7 @@ def _search_place(
             old = place[axis]
             place[axis] += steps[axis] * reach
             _set_frame(place, is_radial, x, y, spread, fill)
-            error = _fit_stops(rows, plain_int(_SEARCH_STOPS), fill, work)
+            error = _fit_stops(rows, _SEARCH_STOPS, fill, work)
             if error < lowest and max(abs(place[2]), abs(place[3])) <= _MOST_STRETCH:
                 lowest, steps[axis] = error, _GROWTH * steps[axis]
             else:
@@ -162,7 +162,7 @@ def _search_place(
 def _fit_plane(rows: Floats, fill: Floats) -> tuple[float, float, float, float, float]:
     """Sets a flat fill. Gives the center and the spread of the samples, the direction of the best
     linear gradient, which is the leading eigenvector of P^-1 B B^T, and the flat fill's error."""
-    means = np.zeros(7)
+    means = zeros(7)
     total = 0.0
     for i in range(len(rows)):
         total += rows[i, 2]
@@ -193,7 +193,7 @@ def _fit_plane(rows: Floats, fill: Floats) -> tuple[float, float, float, float, 
 def _thin_out(rows: Floats) -> Floats:
     """One sample from each of equal runs, at a place given by the golden ratio."""
     count = min(len(rows), _SEARCH_SAMPLES)
-    few = np.empty((count, 7))
+    few = zeros((count, 7))
     for i in range(count):
         source = int((i + i * GOLDEN % 1) * len(rows) / count)
         for k in range(7):
@@ -222,7 +222,7 @@ def offset_at(fill: Floats, x: float, y: float) -> float:
     return float(np.sqrt(u * u + v * v) if fill[IS_RADIAL] else u)
 
 
-@kernel
+@helper
 def _fit_stops(rows: Floats, count: int, fill: Floats, work: Floats) -> float:
     """Scales the fill's frame to span the samples, sets its stops, and gives their error.
 
@@ -297,7 +297,9 @@ def colors_at(fills: Floats, regions: Labels, x: Floats, y: Floats) -> Floats:
 
 
 @kernel
-def _look_up_colors(fills: Floats, regions: Labels, x: Floats, y: Floats, colors: Floats) -> None:
+def _look_up_colors(
+    fills: Floats2D, regions: Labels1D, x: Floats1D, y: Floats1D, colors: Floats2D
+) -> None:
     for i in range(len(regions)):
         fill = fills[regions[i]]
         k, after = locate_stop(fill, x[i], y[i])

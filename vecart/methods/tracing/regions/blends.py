@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block
+from vecart.base.arrays import Bools, Floats, Pixels, Pixels2D, Pixels3D
+from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block, zeros
 from vecart.methods.tracing.channels import LEVEL
 from vecart.raster.filters import dilate
 
@@ -81,7 +81,7 @@ def find_calm(colors: Pixels, spreads: Pixels, noise: float) -> Bools:
 
 
 @kernel
-def _bend_rows(start: int, stop: int, colors: Pixels, bends: Pixels) -> None:
+def _bend_rows(start: int, stop: int, colors: Pixels3D, bends: Pixels2D) -> None:
     height, width, _ = colors.shape
     if min(height, width) < 3:
         return
@@ -102,7 +102,7 @@ def _bend_rows(start: int, stop: int, colors: Pixels, bends: Pixels) -> None:
 
 
 @kernel
-def _measure_blocks(start: int, stop: int, colors: Pixels, blocks: Pixels) -> None:
+def _measure_blocks(start: int, stop: int, colors: Pixels3D, blocks: Pixels2D) -> None:
     for y in range(start, stop):
         for x in range(colors.shape[1] - 1):
             widest = np.float32(0)
@@ -115,11 +115,11 @@ def _measure_blocks(start: int, stop: int, colors: Pixels, blocks: Pixels) -> No
 
 @kernel
 def _snap_rows(
-    start: int, stop: int, colors: Pixels, spreads: Pixels, least: float, snapped: Pixels
+    start: int, stop: int, colors: Pixels3D, spreads: Pixels2D, least: float, snapped: Pixels3D
 ) -> None:
     height, width, _ = colors.shape
     # The colors along a line through the pixel, which is in the middle, and their places.
-    line, places = np.empty((2 * _REACH + 1, 4)), np.empty(2 * _REACH + 1)
+    line, places = zeros((2 * _REACH + 1, 4)), zeros(2 * _REACH + 1)
     for y in range(start, stop):
         for x in range(width):
             steepest = 0.0

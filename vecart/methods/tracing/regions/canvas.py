@@ -5,7 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Ints, Labels, Pixels, offsets_of
+from vecart.base.arrays import (
+    Bytes,
+    Floats,
+    Floats2D,
+    Ints,
+    Ints1D,
+    Labels,
+    Labels1D,
+    Labels2D,
+    Pixels,
+    Pixels2D,
+    Pixels3D,
+    offsets_of,
+)
 from vecart.base.kernels import in_parallel, kernel
 from vecart.methods.tracing.fills.model import Fill
 from vecart.methods.tracing.fills.search import RegionSamples
@@ -55,7 +68,9 @@ def gather_samples(canvas: Canvas, regions: Labels, side: int) -> RegionSamples:
 
 
 @kernel
-def _paint_rows(start: int, stop: int, labels: Labels, table: Pixels, painted: Pixels) -> None:
+def _paint_rows(
+    start: int, stop: int, labels: Labels2D, table: Pixels2D, painted: Pixels3D
+) -> None:
     """A label beyond the table, which is that of a mere blend, takes the last color."""
     for y in range(start, stop):
         for x in range(labels.shape[1]):
@@ -65,13 +80,13 @@ def _paint_rows(start: int, stop: int, labels: Labels, table: Pixels, painted: P
 
 @kernel
 def _average_squares(
-    colors: Pixels,
-    weights: Pixels,
-    regions: Labels,
+    colors: Pixels3D,
+    weights: Pixels2D,
+    regions: Labels2D,
     side: int,
-    latest: Ints,
-    rows: Floats,
-    owners: Labels,
+    latest: Ints1D,
+    rows: Floats2D,
+    owners: Labels1D,
 ) -> int:
     height, width = regions.shape
     used = 0

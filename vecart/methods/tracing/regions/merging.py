@@ -7,8 +7,18 @@ price, and raise the price by steps. A region's moments give its error in consta
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Floats, Ints, Labels, Pixels
-from vecart.base.kernels import helper, kernel, plain_int
+from vecart.base.arrays import (
+    Floats,
+    Floats1D,
+    Floats2D,
+    Ints,
+    Labels,
+    Labels1D,
+    Labels2D,
+    Pixels2D,
+    Pixels3D,
+)
+from vecart.base.kernels import helper, kernel
 from vecart.methods.tracing.fills.prices import GRADIENT_PRICE, Prices
 from vecart.methods.tracing.regions.canvas import Canvas
 
@@ -65,7 +75,7 @@ def merge_regions(canvas: Canvas, regions: Labels, steps: list[Prices]) -> Label
 
 
 @kernel
-def _sum_moments(colors: Pixels, weights: Pixels, regions: Labels, moments: Floats) -> None:
+def _sum_moments(colors: Pixels3D, weights: Pixels2D, regions: Labels2D, moments: Floats2D) -> None:
     for y in range(regions.shape[0]):
         for x in range(regions.shape[1]):
             r, w = regions[y, x], float(weights[y, x])
@@ -107,33 +117,33 @@ def _explain(moments: Floats, a: int, b: int, price: tuple[float, float]) -> flo
 
 @kernel
 def _measure_losses(
-    moments: Floats,
-    first: Labels,
-    second: Labels,
+    moments: Floats2D,
+    first: Labels1D,
+    second: Labels1D,
     price: tuple[float, float],
-    gains: Floats,
-    losses: Floats,
+    gains: Floats1D,
+    losses: Floats1D,
 ) -> None:
     for region in range(len(moments)):
         gains[region] = _explain(moments, region, region, price)
     for k in range(len(first)):
-        a, b = plain_int(first[k]), plain_int(second[k])
+        a, b = first[k], second[k]
         losses[k] = gains[a] + gains[b] - _explain(moments, a, b, price)
 
 
 @kernel
 def _merge_pairs(
-    moments: Floats,
-    first: Labels,
-    second: Labels,
-    savings: Floats,
+    moments: Floats2D,
+    first: Labels1D,
+    second: Labels1D,
+    savings: Floats1D,
     price: tuple[float, float],
-    gains: Floats,
-    parents: Labels,
+    gains: Floats1D,
+    parents: Labels1D,
 ) -> None:
     """In order, where it still pays. In the end each region's parent is its root."""
     for k in range(len(first)):
-        a, b = _find_root(parents, plain_int(first[k])), _find_root(parents, plain_int(second[k]))
+        a, b = _find_root(parents, first[k]), _find_root(parents, second[k])
         if a == b:
             continue
         gain = _explain(moments, a, b, price)
@@ -150,5 +160,5 @@ def _merge_pairs(
 def _find_root(parents: Labels, region: int) -> int:
     while parents[region] != region:
         parents[region] = parents[parents[region]]
-        region = plain_int(parents[region])
+        region = parents[region]
     return region

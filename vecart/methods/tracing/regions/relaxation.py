@@ -6,7 +6,17 @@ This is Besag's iterated conditional modes, with a Potts prior on eight neighbor
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Bytes, Floats, Ints, Labels, Pixels
+from vecart.base.arrays import (
+    Bytes2D,
+    Floats,
+    Floats2D,
+    Ints,
+    Labels,
+    Labels2D,
+    Pixels,
+    Pixels2D,
+    Pixels3D,
+)
 from vecart.base.kernels import kernel
 from vecart.methods.tracing.fills.search import locate_stop
 from vecart.methods.tracing.regions.canvas import Canvas
@@ -50,14 +60,14 @@ def split_regions(labels: Labels | Ints) -> Labels:
 
 @kernel
 def _sweep(
-    colors: Pixels,
-    weights: Pixels,
-    classes: Bytes,
-    fills: Floats,
+    colors: Pixels3D,
+    weights: Pixels2D,
+    classes: Bytes2D,
+    fills: Floats2D,
     price: float,
     sweeps: int,
-    is_due: Bytes,
-    regions: Labels,
+    is_due: Bytes2D,
+    regions: Labels2D,
 ) -> None:
     """Back and forth. A pixel is looked at again only after a neighbor has changed."""
     height, width = weights.shape

@@ -7,8 +7,8 @@ picture, and a faint one by its regions.
 
 import numpy as np
 
-from vecart.base.arrays import Bytes, Floats, Ints, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import Bytes, Bytes2D, Floats, Ints, Pixels, Pixels3D
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 from vecart.methods.tracing.regions.unmixing import Mix, store_blend
 
 # Color distance. Tuned by eye on generated logos: the doubt; and its square for each of squared
@@ -27,10 +27,10 @@ def measure_shares(colors: Pixels, labels: Bytes, painted: Pixels) -> Mix:
 
 @kernel
 def _share_rows(
-    start: int, stop: int, colors: Pixels, labels: Bytes, painted: Pixels, mix: Mix
+    start: int, stop: int, colors: Pixels3D, labels: Bytes2D, painted: Pixels3D, mix: Mix
 ) -> None:
     room = (len(labels) // len(colors) + 2) ** 2
-    names, sums, top = np.empty(room, np.int64), np.empty((room, 6)), np.empty(3, np.int64)
+    names, sums, top = zeros(room, np.int64), zeros((room, 6)), zeros(3, np.int64)
     for y in range(start, stop):
         for x in range(colors.shape[1]):
             _find_main_fills(labels, painted, (x, y), len(labels) // len(colors), names, sums, top)

@@ -11,8 +11,18 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Bytes, Floats, Ints, Pixels
-from vecart.base.kernels import helper, in_parallel, kernel
+from vecart.base.arrays import (
+    Bools2D,
+    Bytes2D,
+    Bytes3D,
+    Floats,
+    Floats2D,
+    Ints,
+    Ints1D,
+    Pixels,
+    Pixels3D,
+)
+from vecart.base.kernels import helper, in_parallel, kernel, zeros
 
 # The label of a pixel that is only a blend.
 UNSURE = 255
@@ -32,8 +42,8 @@ _PER_FAR_PIXEL_IN_NOISE = 3.0
 class Mix(NamedTuple):
     """Each pixel's labels and their shares. Both are (height, width, 3), largest share first."""
 
-    colors: Bytes
-    shares: Pixels
+    colors: Bytes3D
+    shares: Pixels3D
 
     @classmethod
     def empty(cls, shape: tuple[int, ...]) -> Self:
@@ -52,12 +62,12 @@ class Evidence(NamedTuple):
     and a sure one is not on a border either. A flat color may be in a blend where it is not seen,
     as in a sliver."""
 
-    labels: Bytes
-    painted: Pixels
-    is_pure: Bools
-    is_sure: Bools
-    flat_labels: Ints
-    flat_colors: Floats
+    labels: Bytes2D
+    painted: Pixels3D
+    is_pure: Bools2D
+    is_sure: Bools2D
+    flat_labels: Ints1D
+    flat_colors: Floats2D
 
 
 def unmix(colors: Pixels, evidence: Evidence, noise: float) -> Mix:
@@ -68,12 +78,12 @@ def unmix(colors: Pixels, evidence: Evidence, noise: float) -> Mix:
 
 @kernel
 def _unmix_rows(
-    start: int, stop: int, image: Pixels, evidence: Evidence, noise: float, mix: Mix
+    start: int, stop: int, image: Pixels3D, evidence: Evidence, noise: float, mix: Mix
 ) -> None:
     colors, shares = mix
     room = (2 * _REACH + 1) ** 2 + len(evidence.flat_labels)
-    pixel, names, prices = np.empty(4), np.empty(room, np.int64), np.empty(room)
-    palette, order = np.empty((room, 5)), np.empty(room, np.int64)
+    pixel, names, prices = zeros(4), zeros(room, np.int64), zeros(room)
+    palette, order = zeros((room, 5)), zeros(room, np.int64)
     # Noise makes many blends fit, so that nearness must count for more.
     per_far_pixel = _PER_FAR_PIXEL_IN_NOISE * (noise > 0)
     for y in range(start, stop):

@@ -1,0 +1,270 @@
+"""Compiles a kernel to an object file that runs without numba.
+
+numba turns each function into LLVM's language. Left to itself, it would then optimize and assemble
+each helper, and again in each caller. Here that is done once, for the whole kernel.
+
+This is the one module that leans on numba's internals. If they move, it raises, and fallback.py
+takes its place.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from types import FunctionType
+from typing import Any
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.codegen import AOTCodeLibrary
+from numba.core.compiler import Flags, compile_extra
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+from numba.np.arrayobj import populate_array
+
+from vecart.base.compiling.machine_code import OUT_OF_MEMORY, RAISED, SUCCEEDED, pack_code
+from vecart.base.compiling.signature import ArrayType, Signature, TupleType, Type
+from vecart.base.compiling.sources import with_callees
+
+_WORD, _STATUS, _ADDRESS = ir.IntType(64), ir.IntType(32), ir.IntType(8).as_pointer()
+_NARROW_INTEGERS = types.integer_domain - {types.uint64}
+# Bytes before a scratch array's items, where its references are counted. Chosen: it keeps the
+# alignment that calloc gives.
+_HEAD = 64
+# In place of numba's own counting. A scratch array never leaves its thread, so this needs no atomic
+# operations. The caller's arrays have no count, and LLVM then removes these calls.
+_REFERENCE_COUNTING = """
+declare void @free(i8*)
+define void @NRT_incref(i8* %head) alwaysinline {
+    %is_counted = icmp ne i8* %head, null
+    br i1 %is_counted, label %counted, label %done
+counted:
+    %count = bitcast i8* %head to i64*
+    %before = load i64, i64* %count
+    %after = add i64 %before, 1
+    store i64 %after, i64* %count
+    br label %done
+done:
+    ret void
+}
+define void @NRT_decref(i8* %head) alwaysinline {
+    %is_counted = icmp ne i8* %head, null
+    br i1 %is_counted, label %counted, label %done
+counted:
+    %count = bitcast i8* %head to i64*
+    %before = load i64, i64* %count
+    %after = sub i64 %before, 1
+    store i64 %after, i64* %count
+    %is_last = icmp eq i64 %before, 0
+    br i1 %is_last, label %unused, label %done
+unused:
+    call void @free(i8* %head)
+    br label %done
+done:
+    ret void
+}
+"""
+
+
+def compile_kernel(function: FunctionType, signature: Signature, entry: str) -> bytes:
+    with global_compiler_lock:
+        compiled = _translate(function, _numba_type(signature.parameters).types)
+        module = llvm.parse_assembly(str(_write_entry(compiled, signature, entry)))
+        module.link_in(compiled.library._final_module, preserve=True)
+        for symbol in (*module.functions, *module.global_variables):
+            if symbol.name in ("NRT_incref", "NRT_decref") and not symbol.is_declaration:
+                symbol.linkage = "weak_any"
+        module.link_in(llvm.parse_assembly(_REFERENCE_COUNTING))
+        for symbol in (*module.functions, *module.global_variables):
+            if not symbol.is_declaration and symbol.name != entry:
+                symbol.linkage = "internal"
+        machine = cpu_target.target_context.codegen()._tm
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization = True
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(module, passes)
+        symbols = *module.functions, *module.global_variables
+        imports = [each.name for each in symbols if each.is_declaration]
+        imports = [name for name in imports if not name.startswith("llvm.")]
+        return pack_code(entry, imports, machine.emit_object(module))
+
+
+class _Unoptimized(AOTCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@cache
+def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
+    flags = Flags()
+    flags.nrt = True
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.error_model = "numpy"
+    context = cpu_target.target_context
+    library = _Unoptimized(context.codegen(), function.__qualname__)
+    source = with_callees(function, _declare_helper, _BUILTINS)
+    compiled = compile_extra(
+        cpu_target.typing_context, context, source, arguments, None, flags, {}, library
+    )
+    library._ensure_finalized()
+    return compiled
+
+
+def _declare(find_signature: Callable[..., Any], write: Callable[..., Any]) -> object:
+    """A stand-in for a function. numba asks `find_signature` about a call, and `write` for it."""
+
+    def stand_in() -> None: ...
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = staticmethod(stand_in)
+
+        def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            return find_signature(*map(types.unliteral, arguments), **keywords)
+
+    infer_global(stand_in, types.Function(Template))
+    lower_builtin(stand_in, types.VarArg(types.Any))(write)
+    return stand_in
+
+
+@cache
+def _declare_helper(function: FunctionType) -> object:
+    def find_signature(*arguments: Any) -> Any:
+        # One translation serves all integers that int64 holds.
+        widened = (types.int64 if x in _NARROW_INTEGERS else x for x in arguments)
+        return _translate(function, tuple(widened)).signature
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        compiled = _translate(function, signature.args)
+        context.add_linking_libs([compiled.library])
+        return context.call_internal(builder, compiled.fndesc, signature, values)
+
+    return _declare(find_signature, write)
+
+
+def _type_zeros(shape: Any, dtype: Any = None) -> Any:
+    lengths = types.UniTuple(types.int64, len(shape)) if hasattr(shape, "types") else types.int64
+    items = dtype.dtype if dtype else types.float64
+    array = types.Array(items, getattr(lengths, "count", 1), "C")
+    return array(lengths, dtype) if dtype else array(lengths)
+
+
+def _write_zeros(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array, is_line = signature.return_type, signature.args[0] == types.int64
+    shape = values[:1] if is_line else cgutils.unpack_tuple(builder, values[0])
+    size = builder.mul(shape[0], _measure_strides(context, builder, array, shape)[0])
+    calloc = ir.FunctionType(_ADDRESS, [_WORD, _WORD])
+    head = builder.call(
+        cgutils.get_or_insert_function(builder.module, calloc, "calloc"),
+        [builder.add(size, _WORD(_HEAD)), _WORD(1)],
+    )
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, head)):
+        context.call_conv.return_exc(builder)
+    return _write_array(context, builder, array, builder.gep(head, [_WORD(_HEAD)]), shape, head)
+
+
+def _type_extreme(*numbers: Any) -> Any:
+    common = cpu_target.typing_context.unify_types(*numbers)
+    return common(*[common] * len(numbers))
+
+
+def _write_extreme(beats: str, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """As in Python, the first of equals wins, and a NaN never beats another number."""
+    kind, best = signature.return_type, values[0]
+    compare = builder.icmp_signed if getattr(kind, "signed", False) else builder.icmp_unsigned
+    if isinstance(kind, types.Float):
+        compare = builder.fcmp_ordered
+    for value in values[1:]:
+        best = builder.select(compare(beats, value, best), value, best)
+    return best
+
+
+# numba would compile its own min, max and int anew for each type: a tenth of a first run.
+_BUILTINS = {
+    "zeros": _declare(_type_zeros, _write_zeros),
+    "min": _declare(_type_extreme, partial(_write_extreme, "<")),
+    "max": _declare(_type_extreme, partial(_write_extreme, ">")),
+    "int": types.int64,
+}
+
+
+def _numba_type(declared: Type) -> Any:
+    if isinstance(declared, ArrayType):
+        return types.Array(from_dtype(declared.dtype), declared.dimensions, "C")
+    if isinstance(declared, TupleType):
+        return types.BaseTuple.from_types(list(map(_numba_type, declared.members)), declared.named)
+    return from_dtype(declared)
+
+
+def _write_entry(compiled: Any, signature: Signature, name: str) -> Any:
+    """A function that reads the words of a call, makes it, and writes the words of its result."""
+    context = cpu_target.target_context
+    module = context.create_module(name)
+    entry = ir.Function(module, ir.FunctionType(_STATUS, [_WORD.as_pointer()] * 2), name)
+    builder = ir.IRBuilder(entry.append_basic_block())
+
+    def each_word(row: Any) -> Iterator[Any]:
+        for index in range(max(signature.words.size, signature.result_words.size) // 8):
+            yield builder.gep(row, [_WORD(index)])
+
+    def place_number(word: Any, kind: Any) -> tuple[Any, Any]:
+        stored = types.float64 if isinstance(kind, types.Float) else types.int64
+        return builder.bitcast(word, context.get_value_type(stored).as_pointer()), stored
+
+    def read(kind: Any, words: Iterator[Any]) -> Any:
+        if isinstance(kind, types.Array):
+            address, *shape = (builder.load(next(words)) for _ in range(1 + kind.ndim))
+            return _write_array(context, builder, kind, builder.inttoptr(address, _ADDRESS), shape)
+        if isinstance(kind, types.BaseTuple):
+            return context.make_tuple(builder, kind, [read(member, words) for member in kind])
+        if kind == types.boolean:
+            return cgutils.is_not_null(builder, builder.load(next(words)))
+        place, stored = place_number(next(words), kind)
+        return context.cast(builder, builder.load(place), stored, kind)
+
+    def write(value: Any, kind: Any, declared: Any, words: Iterator[Any]) -> None:
+        if isinstance(declared, types.BaseTuple):
+            for index, member in enumerate(declared):
+                write(builder.extract_value(value, index), kind[index], member, words)
+        else:
+            place, stored = place_number(next(words), declared)
+            builder.store(context.cast(builder, value, kind, stored), place)
+
+    given, kinds = each_word(entry.args[0]), compiled.signature.args
+    status, result = context.call_conv.call_function(
+        builder,
+        context.declare_function(module, compiled.fndesc),
+        compiled.signature.return_type,
+        kinds,
+        [read(kind, given) for kind in kinds],
+    )
+    with builder.if_then(status.is_error):
+        builder.ret(builder.select(status.is_python_exc, _STATUS(OUT_OF_MEMORY), _STATUS(RAISED)))
+    declared = _numba_type(signature.result)
+    write(result, compiled.signature.return_type, declared, each_word(entry.args[1]))
+    builder.ret(_STATUS(SUCCEEDED))
+    return module
+
+
+def _write_array(
+    context: Any, builder: Any, kind: Any, items: Any, shape: Any, head: Any = None
+) -> Any:
+    array = context.make_array(kind)(context, builder)
+    strides = _measure_strides(context, builder, kind, shape)
+    data = builder.bitcast(items, array.data.type)
+    populate_array(array, data, list(shape), strides, strides[-1], head)
+    return array._getvalue()
+
+
+def _measure_strides(context: Any, builder: Any, kind: Any, shape: Any) -> list[Any]:
+    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+    for length in reversed(shape[1:]):
+        strides.insert(0, builder.mul(strides[0], length))
+    return strides
