@@ -4,6 +4,8 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,7 @@ from tests.optional import needs_vpype, vpype_cli
 from tests.support import ROOT, SAMPLES, run_cli
 from vecart.base.effort import Effort
 from vecart.cli import main
-from vecart.cli.commands import EXAMPLES
+from vecart.records import RECORDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -27,11 +29,23 @@ def fenced(language):
 COMMANDS = re.findall(
     r"(?:^|&& )((?:vpype )?vecart (?!preview).*)", "".join(fenced("sh")).replace("\\\n", ""), re.M
 )
-# A block that starts with a file's name is to be added to that file.
+# A block that starts with a file's name is that new file.
 ADDITIONS = [code for code in fenced("python") if code.startswith("# vecart/")]
 # The batch needs a cluster, and has a test of its own.
 PROGRAMS = [code for code in fenced("python") if not code.startswith(("# vecart/", "# batch.py"))]
-HELP = [f"vecart {style} {example}" for style in EXAMPLES for example in EXAMPLES[style]]
+IN_PYTHON_AND_THE_PREVIEW = """
+import vecart
+from vecart.preview.app import create_app
+
+assert vecart.bars("cat.png").shape_count
+client = create_app().test_client()
+page = client.post("/tabs").json
+assert page["styles"]["bars"]["options"][0]["label"] == "Negative"
+job = {"style": "bars", "turn": 1, "draft": True, "options": {}, "picture": page["sample"]["id"]}
+drawn = client.post(f"/tabs/{page['tab']}/drawings", json=job).json
+assert b"<path" in client.get(f"/drawings/{drawn['id']}").data
+"""
+HELP = [f"vecart {name} {example}" for name, style in RECORDS.items() for example in style.examples]
 
 
 @pytest.fixture(scope="module")
@@ -80,13 +94,20 @@ def test_documented_code_makes_a_file(code, clone):
     assert set(Path().iterdir()) > clone
 
 
-def test_a_style_is_added_as_documented(cat):
+def test_a_style_is_added_in_two_files_as_documented(cat):
     shutil.copytree(ROOT / "vecart", "vecart", ignore=shutil.ignore_patterns("__pycache__"))
+    assert len(ADDITIONS) == 2
     for code in ADDITIONS:
-        with open(code.split()[1], "a", encoding="utf-8") as file:
+        with open(code.split()[1], "x", encoding="utf-8") as file:
             file.write(code)
     run_cli("bars", cat, "-o", "bars.svg", "--invert", "--bleed", "2mm", check=True)
     assert 'width="204mm"' in Path("bars.svg").read_text()
+    run_cli("bars", cat, "-o", "bars.gcode", "--for", "plotter", "--width", "30mm", check=True)
+    assert "G1" in Path("bars.gcode").read_text()
+    assert b"vecart bars cat.jpg -o cat.svg --invert" in run_cli("bars", "--help").stdout
+    run_cli("inkscape", "install", "--dir", "extensions", check=True)
+    assert 'name="switch-invert"' in Path("extensions/vecart_bars.inx").read_text()
+    subprocess.run([sys.executable, "-c", IN_PYTHON_AND_THE_PREVIEW], check=True)
 
 
 def test_documented_settings_are_read(cat):

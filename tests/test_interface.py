@@ -15,6 +15,7 @@ from vecart.options.formats import FORMATS
 from vecart.options.option import options_of
 from vecart.options.settings_file import format_settings
 from vecart.preview.app import create_app
+from vecart.records import RECORDS
 
 NAMES = "Drawing Layer OptionError OutputError PictureError VecartError VecartWarning"
 DRAWING = "width height layers title notes settings report shape_count save to_bytes"
@@ -94,5 +95,5 @@ def test_stored_settings_open_whole(path):
     stored = tomllib.loads(path.read_text("utf-8"))
     style = STYLES[stored["style"]]
     used = style(np.eye(8), settings=path).settings
-    saved = tomllib.loads(format_settings(stored["style"], options_of(style), used))
+    saved = tomllib.loads(format_settings(RECORDS[stored["style"]], used))
     assert saved.items() >= stored.items()

@@ -10,6 +10,7 @@ from tests.support import art
 from vecart.cli import main
 from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
+from vecart.records import RECORDS
 
 WIDE = np.zeros((2, 4))
 VERSION_1 = """\
@@ -116,7 +117,7 @@ def test_bad_settings_name_the_file_and_the_cause(content, cause, tmp_path):
 
 def resolved(folder, stored, **given):
     (folder / "job.toml").write_text(stored)
-    return resolve_options("halftone", options_of(vecart.halftone), folder / "job.toml", given)
+    return resolve_options(RECORDS["halftone"], folder / "job.toml", given)
 
 
 @pytest.mark.parametrize(("text", "count"), [("10k", 10_000), ("1,1 K", 1100), ("1.5M", 1_500_000)])

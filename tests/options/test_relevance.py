@@ -9,17 +9,18 @@ from vecart.api import STYLES
 from vecart.cli import main
 from vecart.options.catalog import MACHINE_NAMES
 from vecart.options.formats import FORMATS
-from vecart.options.option import common_options, options_of
 from vecart.options.relevance import idle_options, warn_of_format, warn_of_idle_options
 from vecart.options.settings_file import resolve_options
+from vecart.options.style import Style
+from vecart.records import RECORDS
 
 
 def resolved(style, **given):
-    return resolve_options(style, options_of(STYLES[style]), None, given)
+    return resolve_options(RECORDS[style], None, given)
 
 
 def warnings_of(style, **given):
-    return warn_of_idle_options(style, options_of(STYLES[style]), resolved(style, **given))
+    return warn_of_idle_options(RECORDS[style], resolved(style, **given))
 
 
 @pytest.mark.parametrize(
@@ -53,18 +54,18 @@ def test_defaults_profiles_and_auto_are_quiet(style, machine):
     for given in ({}, {"auto": True}, {"for_": "print"}):
         assert warnings_of(style, machine=machine, **given) == []
         values = resolved(style, machine=machine, **given)
-        assert not any(warn_of_format(format, values, style == "dither") for format in FORMATS)
+        assert not any(warn_of_format(RECORDS[style], values, format) for format in FORMATS)
 
 
 def test_asking_for_what_the_job_does_anyway_is_quiet():
     assert warnings_of("trace", for_="plotter", gradients=False, layout="cutout", trap=0) == []
 
 
-def test_a_style_that_the_table_does_not_know_gets_the_common_rules():
-    values = resolve_options("bars", common_options(), None, {"for_": "laser"})
-    idle = idle_options("bars", values, "dxf")
-    assert {"pen", "trap", "dpi"} <= set(idle)
-    assert not {"kerf", "bridge", "numbers", "dxf_version"} & set(idle)
+def test_a_style_with_no_rules_of_its_own_gets_the_common_ones():
+    bars = Style(lambda picture: None)
+    idle = idle_options(bars, resolve_options(bars, None, {"for_": "laser"}), "dxf")
+    assert {"pen", "trap", "dpi", "bridge"} <= set(idle)
+    assert not {"numbers", "power", "dxf_version"} & set(idle)
 
 
 def test_python_and_the_command_line_say_it_once_and_still_write(cat, capsys):

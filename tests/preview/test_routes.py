@@ -36,6 +36,7 @@ from vecart.preview.hints import hints_for, read_hints
 from vecart.preview.server import start_listening
 from vecart.preview.studio import Order, Studio, SupersededError, Tab
 from vecart.preview.uploads import Upload
+from vecart.records import RECORDS
 from vecart.styles.job import Job
 
 
@@ -212,7 +213,7 @@ def test_stored_settings_open_whole_in_the_form(path):
     with start_listening(None, 0, str(path)) as server:
         opened = server.app.test_client().post("/tabs").json["settings"]
     style, options = opened["style"], opened["options"]
-    stored = resolve_options(style, options_of(STYLES[style]), path, {})
+    stored = resolve_options(RECORDS[style], path, {})
     assert values_of(style, options, options) == stored
 
 
@@ -257,7 +258,7 @@ def test_every_hint_is_for_an_option_and_its_slider_is_within_range():
     for style, function in STYLES.items():
         options = options_of(function)
         names |= options.keys()
-        assert read_hints()["styles"].get(style, {}).keys() <= options.keys()
+        assert RECORDS[style].hints.keys() <= options.keys()
         for name, option in options.items():
             for end in hints_for(style, name).slider or ():
                 assert option.parse(end) == end

@@ -12,13 +12,13 @@ from typing import NoReturn
 import click
 
 from vecart import __version__
-from vecart.api import STYLES
 from vecart.cli.commands import command_for
 from vecart.cli.display import complain
 from vecart.cli.subject_command import subject
-from vecart.cli.tools import inkscape, machines, preview
+from vecart.cli.tools import inkscape, machines, preview, warm
 from vecart.cli.usage import MissingStyleError, Program
 from vecart.errors import OptionError, VecartError
+from vecart.records import RECORDS
 
 _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
 # As shells report a process that a signal ended: this plus the signal's number.
@@ -33,7 +33,7 @@ class _Stopped(BaseException):
 
 
 @click.group(
-    commands=[*map(command_for, STYLES), subject, preview, machines, inkscape],
+    commands=[*map(command_for, RECORDS.values()), subject, preview, machines, inkscape, warm],
     cls=Program,
     subcommand_metavar="STYLE PICTURE... [-o OUTPUT] [OPTIONS]",
     options_metavar="",

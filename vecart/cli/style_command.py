@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from vecart.api import STYLES
 from vecart.base.files import check_target, write_whole
 from vecart.base.progress import COMPILING, DOWNLOADING
 from vecart.cli import batch, display
@@ -29,8 +28,8 @@ from vecart.options.formats import (
     png_size,
 )
 from vecart.options.model import MEGABYTES
-from vecart.options.option import options_of
 from vecart.options.settings_file import format_settings, list_input_files, resolve_options
+from vecart.options.style import Style
 from vecart.options.value_types import MODEL, NO_MODEL, Value
 
 # Chosen: each job already uses every core for part of its time, and holds a picture in memory.
@@ -44,13 +43,13 @@ _MODEL_IS_BETTER = (
 
 
 def run_style(
-    style: str, pictures: tuple[str, ...], output: str | None, format: str | None, jobs: int | None,
-    skip_existing: bool, settings: str | None, save_settings: str | None, as_json: bool,
-    quiet: bool, residual: str | None = None, parts: str | None = None, **given: object,
+    style: Style, pictures: tuple[str, ...], output: str | None, format: str | None,
+    jobs: int | None, skip_existing: bool, settings: str | None, save_settings: str | None,
+    as_json: bool, quiet: bool, residual: str | None = None, parts: str | None = None,
+    **given: object,
 ) -> int:  # fmt: skip
     """The exit status. With one picture, a failure is raised instead."""
-    declared = options_of(STYLES[style])
-    options = resolve_options(style, declared, settings, given)
+    declared, options = style.options, resolve_options(style, settings, given)
     if save_settings is not None and not save_settings.lower().endswith(".toml"):
         raise OptionError("save-settings: the file's name must end with .toml.")
     if output == STREAM and as_json:
@@ -79,7 +78,7 @@ def run_style(
         export = Export.of(options)
         check_format(format, export, for_machine=options["for_"] != "print")
         check_page_size(format, export._replace(dpi=None), 1, 1)
-        ending = ("" if output else f"-{style}") + (FINISHED if has_sheets else f".{suffix}")
+        ending = ("" if output else f"-{style.name}") + (FINISHED if has_sheets else f".{suffix}")
         plan = partial(
             Task, may_replace=bool(output), suffix=f".{suffix}" * has_sheets, parts=parts
         )
@@ -92,7 +91,7 @@ def run_style(
     elif len(found) > 1:
         raise OptionError(f"There are {len(found)} pictures. Give -o a folder, like -o out/.")
     else:
-        stem = style if found[0] == STREAM else f"{Path(found[0]).stem}-{style}"
+        stem = style.name if found[0] == STREAM else f"{Path(found[0]).stem}-{style.name}"
         target = f"{stem}.{format or 'svg'}" if output is None else output
         named = name_format(format or "svg") if target == STREAM else format_of(target)
         if format and name_format(format) != named:
@@ -108,10 +107,9 @@ def run_style(
     if options.get("model") == NO_MODEL and given["model"] is None and settings is None:
         reporter.say(_MODEL_IS_BETTER)
     if save_settings is not None:
-        # A dither's dpi is its grid, whatever the format.
-        if format == "png" and style != "dither":
+        if format == "png" and not style.has_grid:
             options = _find_dpi(reporter.pages) | options
-        write_whole(save_settings, format_settings(style, declared, options).encode())
+        write_whole(save_settings, format_settings(style, options).encode())
     return status
 
 

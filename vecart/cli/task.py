@@ -9,10 +9,12 @@ from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vecart.api import make_document
+from vecart.base.compiling.warming import warming_for
 from vecart.base.files import check_target, write_set
 from vecart.base.progress import Progress
 from vecart.errors import OptionError, OutputError
 from vecart.options.formats import check_parts, format_of
+from vecart.options.style import Style
 
 if TYPE_CHECKING:
     from vecart.picture.reading import Source
@@ -42,7 +44,7 @@ class Task(NamedTuple):
     """Unless `may_replace`, `output` gets a number if it is taken. `inputs` are the other files
     that the run reads. Any sheets take the `suffix`."""
 
-    style: str
+    style: Style
     picture: str
     output: str
     format: str
@@ -72,6 +74,7 @@ class Task(NamedTuple):
 
     def perform(self, progress: Progress) -> Outcome:
         """Nothing is written here, so the thread that runs it can be abandoned."""
+        progress = warming_for(self.style.kernels, progress)
         # The output packages load numpy, which help does without.
         from vecart.output.export import (
             Target,
@@ -88,7 +91,7 @@ class Task(NamedTuple):
         if self.picture == STREAM and self.residual:
             source = sys.stdin.buffer.read()
         document = make_document(
-            self.style, source, self.options, progress=progress, format=self.format
+            self.style.name, source, self.options, progress=progress, format=self.format
         )
         document = replace(document, inputs=(*document.inputs, *self.inputs))
         progress("writing", 0.0)
@@ -107,9 +110,9 @@ class Task(NamedTuple):
 
             if os.path.realpath(self.residual) in map(os.path.realpath, files):
                 raise OptionError("residual: that is the name of a plate. Give another.")
-            files[self.residual] = render_residual(source, document)
+            files[self.residual] = render_residual(source, self.options, document)
         report = {
-            "style": self.style,
+            "style": self.style.name,
             "picture": self.picture,
             "output": output,
             "plates": plates,

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import click
 
-from vecart.cli.display import complain
+from vecart.base.compiling.warming import warm_all
+from vecart.base.progress import reporting_to
+from vecart.cli.display import complain, showing_progress
 from vecart.errors import OptionError
 from vecart.options.catalog import MACHINE_NAMES, PROFILE_FOLDER
 from vecart.options.machine_profile import read_machine_profile
@@ -71,6 +73,19 @@ def machines(name: str | None) -> None:
         return
     for each in MACHINE_NAMES:
         click.echo(f"{each:12}{read_machine_profile(each).device.description}")
+
+
+@click.command()
+@click.option("-q", "--quiet", is_flag=True, help="Print only errors.")
+def warm(quiet: bool) -> None:
+    """Compile all kernels now, so that no later run waits for one.
+
+    This is for images and CI. Otherwise the first run starts it in the background.
+    """
+    with showing_progress(quiet) as progress, reporting_to(progress):
+        count = warm_all()
+    if not quiet:
+        complain(f"All {count} kernels are ready.", "")
 
 
 @click.group()

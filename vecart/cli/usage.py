@@ -4,18 +4,19 @@ import inspect
 import os
 import re
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
 import click
 
-from vecart.api import STYLES
 from vecart.base.text import printable
 from vecart.options.formats import FORMATS, name_format
-from vecart.options.option import Option, options_of
+from vecart.options.option import Option
+from vecart.options.style import Style
 from vecart.options.suggestions import find_meaning
 from vecart.options.value_types import Choice
+from vecart.records import RECORDS
 
 _EXAMPLES = (
     "vecart halftone cat.jpg --auto",
@@ -55,8 +56,8 @@ class Program(click.Group):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         _write_examples(formatter, _EXAMPLES)
-        self._write_commands(formatter, "Styles", STYLES)
-        others = [name for name in self.commands if name not in STYLES]
+        self._write_commands(formatter, "Styles", RECORDS)
+        others = [name for name in self.commands if name not in RECORDS]
         self._write_commands(formatter, "Other commands", others)
         click.Command.format_options(self, ctx, formatter)
 
@@ -70,7 +71,7 @@ class Program(click.Group):
         picture = printable(shlex.quote(word) if os.name != "nt" else f'"{word}"')
         formatter = ctx.make_formatter()
         formatter.write(f"vecart: Name a style first, like: vecart halftone {picture} --auto\n")
-        self._write_commands(formatter, "Styles", STYLES)
+        self._write_commands(formatter, "Styles", RECORDS)
         formatter.write(f"\nTo try them all in your browser: vecart preview {picture}")
         raise MissingStyleError(formatter.getvalue())
 
@@ -86,11 +87,10 @@ class StyleCommand(click.Command):
     """`sections` has the names under each heading. A flag stands under the first that has it.
     `--help` shows only the first section."""
 
-    def __init__(
-        self, style: str, examples: Sequence[str], sections: Mapping[str, list[str]], **rest: Any
-    ) -> None:
-        super().__init__(style, **rest)
-        self._style, self._examples, self._sections = style, examples, sections
+    def __init__(self, style: Style, sections: Mapping[str, list[str]], **rest: Any) -> None:
+        super().__init__(style.name, **rest)
+        self._style, self._sections = style, sections
+        self._examples = [f"vecart {style.name} {example}" for example in style.examples]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         if ctx.meta.get(_WANTS_ALL):
@@ -99,7 +99,7 @@ class StyleCommand(click.Command):
         _write_examples(formatter, self._examples[:_FEW_EXAMPLES])
         title, names = next(iter(self._sections.items()))
         flags = {flag.name: flag for flag in self.params if isinstance(flag, click.Option)}
-        options = options_of(STYLES[self._style])
+        options = self._style.options
         records = [_describe_briefly(flags[name], options.get(name)) for name in names]
         with formatter.section(title):
             formatter.write_dl([*records, ("--help-all", HELP_ALL.help or "")])
@@ -120,22 +120,22 @@ class StyleCommand(click.Command):
             return super().parse_args(ctx, args)
         except click.NoSuchOption as error:
             if hint := self._suggest(error.option_name):
-                message = f"{self._style} has no option {printable(error.option_name)}. {hint}"
+                message = f"{self.name} has no option {printable(error.option_name)}. {hint}"
                 raise click.UsageError(message, ctx) from None
             raise
 
     def _suggest(self, flag: str) -> str | None:
         """By meaning. For a slip of the finger, click's own guess is as good."""
-        word, options = flag.lstrip("-"), options_of(STYLES[self._style])
+        word, options = flag.lstrip("-"), self._style.options
         if found := find_meaning(word, options):
             option, value = found
             return f"Did you mean --{' '.join(filter(None, [option.key, value]))}?"
         if name_format(word) in FORMATS:
             return f"Did you mean --format {word}?"
         owners = [
-            style
-            for style, function in STYLES.items()
-            if word in (option.key for option in options_of(function).values())
+            name
+            for name, style in RECORDS.items()
+            if word in (option.key for option in style.options.values())
         ]
         if owners:
             return f"It belongs to {', '.join(owners)}."

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import shapely
 
@@ -12,10 +12,8 @@ from vecart.model.layer import Layer
 from vecart.options.bed import Placement, place_on_bed
 from vecart.options.formats import Export
 from vecart.options.machine import Machine
+from vecart.options.style import ArtKind
 from vecart.options.value_types import Value
-
-# What the shapes are, which tells a machine how to make them.
-ArtKind = Literal["dots", "discs", "line", "slots", "pieces", "stencil", "bitmap"]
 
 
 class Box(NamedTuple):
@@ -87,17 +85,17 @@ class Document:
     `paper` is the color that the inks were chosen for, and `profile` the press's ICC profile.
     `inputs` are the files that the job read, which no output may replace. `tiles` are the pages to
     print in this one's place, and `key` shows how cut pieces go together. With `sheets`, which are
-    by a word for each file's name, this one is the picture of the finished work. `settings` is a
-    record for the user, which no stage of the drawing reads. `mask` is the shape to which the art
-    was cut, and `eyes` is where no bridge may lie.
-    A sketch that `is_full` would be no better for more strokes. `found` has what the job came to
-    for options that were left to it, and `traced_colors` the few that a trace had before any
-    change.
+    by a word for each file's name, this one is the picture of the finished work. `mask` is the
+    shape to which the art was cut, and `eyes` is where no bridge may lie. A sketch that `is_full`
+    would be no better for more strokes.
+
+    The fields from `notes` on are only for the user. `format_notes` are the warnings that hold for
+    one format, and `settings` is the record of the options. `found` has what the job came to for
+    options that were left to it, and `traced_colors` the few that a trace had before any change.
     """
 
     page: Page
     layers: tuple[Layer, ...]
-    kind: ArtKind = "pieces"
     bitmap: Bitmap | None = None
     toolpaths: Toolpaths | None = None
     paper: str | None = None
@@ -116,6 +114,7 @@ class Document:
     title: str = ""
     inputs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    format_notes: Mapping[str, list[str]] = field(default_factory=dict)
     report: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Value] = field(default_factory=dict)
     found: Mapping[str, Value] = field(default_factory=dict)
@@ -161,6 +160,9 @@ class Document:
     def is_window(self) -> bool:
         """Whether it is to be built in glass, and so has a pattern."""
         return bool(self.pieces and self.pieces.gap)
+
+    def holds(self, *kinds: ArtKind) -> bool:
+        return any(layer.kind in kinds for layer in self.layers)
 
     def list_pieces(self) -> Pieces:
         """Its filled shapes, as loose pieces."""

@@ -8,6 +8,7 @@ from vecart.geometry.paths import Paths
 from vecart.geometry.primitives import Primitive
 from vecart.model.inks import Ink
 from vecart.model.paint import Paint
+from vecart.options.style import ArtKind
 
 # Only art is the drawing itself. Paper is the sheet; backing hides seams on screens;
 # marks are for the printer; a cut is the contour, which is never printed.
@@ -30,7 +31,8 @@ class Layer:
     place in the stack. For a laser, a halftone's shapes are its whole cells, and `ink_shares` says
     how much of each is dark. A laser engraves, and does not cut, the strokes of a layer that has a
     `burn_width`: the width of the mark that they stand for. `elements` is empty, or has an entry a
-    shape. A machine keeps the order of the strokes of a layer that `is_ordered`.
+    shape. A machine keeps the order of the strokes of a layer that `is_ordered`. Only what a style
+    has drawn has a `kind`: marks and a machine's strokes have none.
     """
 
     label: str
@@ -43,6 +45,7 @@ class Layer:
     burn_width: float | None = None
     elements: tuple[Element, ...] = ()
     is_ordered: bool = False
+    kind: ArtKind | None = None
 
     def __len__(self) -> int:
         return len(self.paths)
@@ -54,6 +57,15 @@ class Layer:
     @property
     def name(self) -> str:
         return self.label if self.number is None else f"{self.number} {self.label}"
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it has areas of even color, which may be spread, outlined or mixed from pens."""
+        return self.kind in ("pieces", "stencil")
+
+    @property
+    def has_dots(self) -> bool:
+        return self.kind in ("dots", "discs")
 
     def take(self, shapes: Ints) -> Self:
         elements = tuple(self.elements[k] for k in shapes.tolist()) if self.elements else ()

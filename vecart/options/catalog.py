@@ -42,11 +42,13 @@ from vecart.options.value_types import (
 MOST_CELLS, MOST_CURVED_CELLS = 2_000_000, 100_000
 # Chosen: more than any press or set of pens has.
 MOST_COLORS = 64
+# Chosen: more tones than a poster can show as flat, and millimeters of a broad brush.
+MOST_LEVELS, WIDEST_PEN = 16, 50
 # Derived: a label is one byte, and a few values are kept for other uses.
 MOST_TRACED_COLORS = 250
 # What a job takes where an option is unset. Chosen by eye, for art 200 mm across.
 USUAL_DOTS, USUAL_POSTER_COLORS = 8000, 8
-# Dots an inch in a dither, as styles/dither.py derives it.
+# Dots an inch in a dither. Derived: a dot is then 0.2 mm, a usual kerf.
 USUAL_GRID_DPI = 127
 # Lines across the long side, and degrees. Chosen likewise; the most make about as much as cells do.
 USUAL_LINES, MOST_LINES, USUAL_LINE_ANGLE = 120, 1000, 30
@@ -216,7 +218,7 @@ Background = Annotated[
     Choice("Leave out the background color: everywhere, or only around the subject."),
 ]
 
-Levels = Annotated[int, Whole("Number of tones, paper included.", 2, 16)]
+Levels = Annotated[int, Whole("Number of tones, paper included.", 2, MOST_LEVELS)]
 ColorMode = Annotated[
     Literal["none", "rgb", "palette"],
     Choice("Grays, levels in each of R, G and B, or the picture's own."),
@@ -340,7 +342,7 @@ class MachineOptions(TypedDict, total=False):
 
 
 class PlotterOptions(TypedDict, total=False):
-    pen: Annotated[str | float, Length("Width of the pen's line.", 0.05, 50), "0.5mm"]
+    pen: Annotated[str | float, Length("Width of the pen's line.", 0.05, WIDEST_PEN), "0.5mm"]
     pens: Annotated[
         str | Sequence[str] | None, Colors("Your pens, in order. Unset: one for each color.", 32)
     ]
@@ -401,6 +403,8 @@ class Common(
     progress: Progress | None
 
 
+# What `auto` may choose in one style or another.
+AUTOMATIC_OPTIONS = "cells detail points dot brush method lead min_piece grout".split()
 # What shapes a machine's paths, for programs that write the file themselves.
 PATH_OPTIONS = (
     "for_",

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from itertools import groupby
 from operator import attrgetter
 
-from vecart.options.option import Option, options_of
+from vecart.options.option import Option
+from vecart.options.style import Style
 
 _PICTURE = """\
 picture
@@ -30,17 +31,12 @@ def plain_signature(style: Callable[..., object]) -> inspect.Signature:
     return signature.replace(parameters=parameters)
 
 
-def full_docstring(style: Callable[..., object]) -> str:
-    parts = [summary_of(style).replace("--", ""), _PICTURE]
-    for group, options in groupby(options_of(style).values(), attrgetter("group")):
+def full_docstring(style: Style) -> str:
+    parts = [style.summary.replace("--", ""), _PICTURE]
+    for group, options in groupby(style.options.values(), attrgetter("group")):
         title = group or "This style"
         parts.append("\n".join([title, "-" * len(title), *map(_describe, options)]))
     return "\n\n".join([*parts, _END])
-
-
-def summary_of(style: Callable[..., object]) -> str:
-    """The docstring as it is declared, without the options."""
-    return inspect.getdoc(inspect.unwrap(style)) or ""
 
 
 def _describe(option: Option) -> str:

@@ -9,13 +9,12 @@ from typing import Any
 from vecart.base.text import normalize_text
 from vecart.base.units import PIXELS_PER_INCH
 from vecart.errors import OptionError
-from vecart.options.automatic import choose_options
-from vecart.options.catalog import USUAL_DOTS, USUAL_GRID_DPI, USUAL_LINES
 from vecart.options.crafts import settle_crafts
 from vecart.options.machine_profile import read_machine_profile
 from vecart.options.minutes import COUNTS, find_minutes, settle_minutes
 from vecart.options.model import WEIGHTS_FILE, settle_model
 from vecart.options.option import Option
+from vecart.options.style import Style
 from vecart.options.suggestions import suggest_keyword
 from vecart.options.toml_file import parse_entries, read_table
 from vecart.options.value_types import ORIGINAL, ColorsOrFile, File, Length, NameOrFile, Value
@@ -26,17 +25,19 @@ _RIVALS = ({"width", "height"}, {"cells", "lpi"})
 
 
 def resolve_options(
-    style: str,
-    options: Mapping[str, Option],
+    style: Style,
     path: str | os.PathLike[str] | None,
     given: Mapping[str, object],
+    options: Mapping[str, Option] | None = None,
 ) -> dict[str, Value]:
     """Every option that has a value, canonically: as given, else as stored, else its default.
 
     A machine's profile yields to the options beside it, and wins over those of lower rank: a
     settings file stores every default, which must not undo a machine named on the command line.
+    `options` are those that may be given, if they are fewer than the style's.
     """
-    stored = {} if path is None else read_settings(path, style, options)
+    options = options or style.options
+    stored = {} if path is None else read_settings(path, style)
     defaults = parse_options(options, {key: option.default for key, option in options.items()})
     values, typed = defaults, _imply_dpi(given) | parse_options(options, given)
     for chosen in (stored, typed):
@@ -65,15 +66,15 @@ def resolve_options(
 
 
 def _add_automatic_values(
-    style: str, values: dict[str, Value], chosen: set[str]
+    style: Style, values: dict[str, Value], chosen: set[str]
 ) -> dict[str, Value]:
     if values.get("width") == ORIGINAL:
         # They follow the size, so they stay unset until a picture has told that.
-        waiting = choose_options(style, values).keys() - chosen
+        waiting = style.choose_options(values).keys() - chosen
         return {key: value for key, value in values.items() if key not in waiting}
     # Twice, since one choice may follow from another, as grout does from cells.
     for _ in range(2):
-        automatic = choose_options(style, values)
+        automatic = style.choose_options(values)
         values = values | {key: value for key, value in automatic.items() if key not in chosen}
     return values
 
@@ -116,24 +117,25 @@ def _imply_dpi(given: Mapping[str, object]) -> dict[str, Value]:
     return {"dpi": float(PIXELS_PER_INCH)} if any(size.endswith("px") for size in sizes) else {}
 
 
-def read_settings(
-    path: str | os.PathLike[str], style: str, options: Mapping[str, Option]
-) -> dict[str, Value]:
+def read_settings(path: str | os.PathLike[str], style: Style) -> dict[str, Value]:
     if not isinstance(path, str | os.PathLike):
         raise OptionError("settings: give the path of a TOML file.")
     try:
         entries = read_table(path)
-        _check_header(entries, style)
-        return _imply_dpi(entries) | parse_entries(entries, options, style, os.path.dirname(path))
+        _check_header(entries, style.name)
+        stored = parse_entries(entries, style.options, style.name, os.path.dirname(path))
+        return _imply_dpi(entries) | stored
     except OptionError as error:
         raise OptionError(f"{os.fspath(path)}: {error}") from None
 
 
-def format_settings(style: str, options: Mapping[str, Option], values: Mapping[str, Value]) -> str:
+def format_settings(style: Style, values: Mapping[str, Value]) -> str:
     """Defaults are written too, so that the file keeps its meaning if one changes."""
-    table: dict[str, Value] = {"version": FORMAT_VERSION, "style": style}
-    values = _find_usual_values(style, values) | dict(values)
-    for name, option in options.items():
+    table: dict[str, Value] = {"version": FORMAT_VERSION, "style": style.name}
+    # With these two, counts follow a size that only a picture tells.
+    if not (values["auto"] and values.get("width") == ORIGINAL):
+        values = style.list_usual_values(values) | dict(values)
+    for name, option in style.options.items():
         if name in values:
             is_length = isinstance(option.value_type, Length) and values[name] != ORIGINAL
             table[option.key] = f"{values[name]:.12g}mm" if is_length else values[name]
@@ -145,31 +147,6 @@ def format_settings(style: str, options: Mapping[str, Option], values: Mapping[s
         raise OptionError("save-settings: a file's name is not Unicode text. Rename that file.")
     # TOML forbids the first as it is, and the reader takes the second for a plain space.
     return text.replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
-
-
-def _find_usual_values(style: str, values: Mapping[str, Value]) -> dict[str, Value]:
-    """What unset options stand for. Those that follow a pen or a laser's webs stay free to."""
-    target = values["for_"]
-    if values["auto"] and values.get("width") == ORIGINAL:
-        return {}
-    if (
-        style == "halftone"
-        and target != "laser"
-        and not find_minutes(values)
-        and "lpi" not in values
-    ):
-        return {"cells": USUAL_DOTS}
-    # A count that is given grows with the bleed.
-    if style == "stipple" and target == "print" and "dot" not in values and not values["bleed"]:
-        return {"points": USUAL_DOTS}
-    if (
-        style == "lines"
-        and target == "print"
-        and not (values["auto"] or values["pattern"] == "sketch")
-    ):
-        return {"lines": USUAL_LINES}
-    has_grid = style == "dither" and target != "plotter" and not find_minutes(values)
-    return {"dpi": float(USUAL_GRID_DPI)} if has_grid else {}
 
 
 def _check_header(entries: dict[str, Any], style: str) -> None:

@@ -28,7 +28,6 @@ from vecart.options.formats import (
     name_format,
     warn_of_low_dpi,
 )
-from vecart.options.relevance import warn_of_format
 from vecart.output.parts.key import draw_key
 from vecart.output.parts.numbering import number_pieces
 from vecart.output.parts.parts_list import write_parts_list
@@ -144,8 +143,7 @@ def warn_of_stream(document: Document) -> list[str]:
 def format_cautions(document: Document, format: str) -> list[str]:
     jobs = [job for job in (document, *document.sheets.values()) if job.toolpaths]
     cautions = list(dict.fromkeys(note for job in jobs for note in program_cautions(job, format)))
-    if document.settings:
-        cautions += warn_of_format(format, document.settings, is_grid=document.kind == "bitmap")
+    cautions += document.format_notes.get(format, [])
     longest = 0 if document.export.tile else max(document.width, document.height)
     if format == "pdf" and longest > LONGEST_PDF_SIDE:
         cautions.append(

@@ -8,6 +8,7 @@ from PIL import Image
 from vecart.base.units import MM_PER_INCH
 from vecart.model.document import Box, Document, Page
 from vecart.options.formats import Export
+from vecart.options.style import Values
 from vecart.output.export import encode_document
 from vecart.picture.framing import Framing, read_framed
 from vecart.picture.reading import Source
@@ -16,9 +17,9 @@ from vecart.picture.reading import Source
 _ENOUGH_PIXELS = 16_000_000
 
 
-def render_residual(source: Source, document: Document) -> bytes:
+def render_residual(source: Source, settings: Values, document: Document) -> bytes:
     """The picture less the drawing, both on white, plus 128."""
-    picture = read_framed(source, _ENOUGH_PIXELS, Framing.of(document.settings))
+    picture = read_framed(source, _ENOUGH_PIXELS, Framing.of(settings))
     # Any bleed is left out.
     inset, (left, top, width, height) = document.page.trim_inset, document.page.art
     width, height = (

@@ -1,18 +1,16 @@
 """Install the Inkscape extension: a dialog for each style, and the script behind them."""
 
-import inspect
 import json
 import sys
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from vecart.api import STYLES
 from vecart.base.files import write_whole
 from vecart.errors import OutputError
-from vecart.options.automatic import AUTOMATIC_OPTIONS
-from vecart.options.catalog import PATH_OPTIONS
-from vecart.options.option import Option, options_of
+from vecart.options.catalog import AUTOMATIC_OPTIONS, PATH_OPTIONS
+from vecart.options.option import Option
 from vecart.options.value_types import Choice, Length, Number, Switch, Whole
+from vecart.records import RECORDS
 
 _SCRIPT = Path(__file__).with_name("vecart_effect.py")
 _NAMESPACE = "http://www.inkscape.org/namespace/inkscape/extension"
@@ -23,31 +21,34 @@ def install_extension(home: Path) -> None:
         home.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(f"Cannot make the folder {home}: {error.strerror}. Use --dir.") from None
-    for style in STYLES:
+    for style in RECORDS:
         write_whole(home / f"vecart_{style}.inx", _dialog(style))
     lengths = {
         option.key
-        for style in STYLES.values()
-        for option in options_of(style).values()
+        for style in RECORDS.values()
+        for option in style.options.values()
         if isinstance(option.value_type, Length)
     }
     # Inkscape has a Python of its own, without vecart.
-    facts = json.dumps({"python": [sys.executable, "-P"], "lengths": sorted(lengths)})
+    widths = {name: style.has_widths for name, style in RECORDS.items()}
+    facts = json.dumps(
+        {"python": [sys.executable, "-P"], "lengths": sorted(lengths), "has_widths": widths}
+    )
     write_whole(home / _SCRIPT.with_suffix(".json").name, facts.encode())
     write_whole(home / _SCRIPT.name, _SCRIPT.read_bytes())
 
 
 def _dialog(style: str) -> bytes:
-    root, options = Element("inkscape-extension", xmlns=_NAMESPACE), options_of(STYLES[style])
+    root, options = Element("inkscape-extension", xmlns=_NAMESPACE), RECORDS[style].options
     _add(root, "name", style.title())
     _add(root, "id", f"org.vecart.{style}")
     _add(root, "param", style, name="style", type="string", gui_hidden="true")
-    _add(root, "label", (inspect.getdoc(STYLES[style]) or "").partition("\n")[0])
+    _add(root, "label", RECORDS[style].summary.partition("\n")[0])
     tabs = _add(root, "param", name="tab", type="notebook")
     own = ["auto"] + [name for name, option in options.items() if not option.group]
     # A set of sheets is several files.
     own = [name for name in own if name != "sheets"]
-    own += ["dpi", "seed"] if style == "dither" else ["seed"]
+    own += ["dpi", "seed"] if RECORDS[style].has_grid else ["seed"]
     for title, names in (("Style", own), ("Plotter and laser", PATH_OPTIONS)):
         page = _add(tabs, "page", name=title.split()[0].lower(), gui_text=title)
         for name in names:

@@ -64,14 +64,14 @@ class Vecart(inkex.EffectExtension):  # type: ignore[misc]
         matrix, unit = image.composed_transform(), _MM_PER_PIXEL * self.svg.scale
         if matrix.a * matrix.d == matrix.b * matrix.c:
             raise inkex.AbortExtension("The picture is squashed flat. Give it a size.")
-        # A plain trace has no widths to keep, and is truest to pixels that were never resampled.
+        # Art with no widths to keep is truest to pixels that were never resampled.
         has_lines = {"--strokes", "--for=plotter", "--for=laser"} & set(self.flags)
         showing = {
             "box": self.box_of(image),
             "fitting": image.get("preserveAspectRatio", "xMidYMid"),
             "to_page": [[unit * matrix.a, unit * matrix.c], [unit * matrix.b, unit * matrix.d]],
             "clip": self.clip_of(image),
-            "has_widths": self.options.style != "trace" or bool(has_lines),
+            "has_widths": _FACTS["has_widths"][self.options.style] or bool(has_lines),
         }
         # A Flatpak's own temporary folder cannot be seen from outside it.
         shared = os.environ.get("XDG_CACHE_HOME") if _IS_IN_FLATPAK else None

@@ -8,15 +8,14 @@ import numpy as np
 import vpype
 import vpype_cli
 
-from vecart.api import STYLES, make_document
+from vecart.api import make_document
 from vecart.base.units import MM_PER_INCH
 from vecart.errors import OptionError, VecartError
 from vecart.options.catalog import PATH_OPTIONS
 from vecart.options.crafts import find_sheets
-from vecart.options.docstring import summary_of
 from vecart.options.flags import flag_for
-from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
+from vecart.records import RECORDS
 
 # vpype's unit is the CSS pixel.
 _PIXELS_PER_MM = 96 / MM_PER_INCH
@@ -34,7 +33,7 @@ class _Styles(click.Command):
         self, info_name: str | None, args: list[str], parent: click.Context | None = None,
         **extra: Any,
     ) -> click.Context:  # fmt: skip
-        if not args or args[0] not in STYLES:
+        if not args or args[0] not in RECORDS:
             return super().make_context(info_name, args, parent, **extra)
         style, *rest = args
         # In a chain, options come before arguments. People also put them after the picture.
@@ -48,7 +47,7 @@ class _Styles(click.Command):
 vecart = _Styles(
     "vecart",
     params=[
-        click.Argument(["style"], type=click.Choice(list(STYLES))),
+        click.Argument(["style"], type=click.Choice(list(RECORDS))),
         click.Argument(["picture"]),
     ],
     help="Draw a picture as strokes, a layer a pen.\n\nSee 'vpype vecart halftone --help'.",
@@ -56,7 +55,7 @@ vecart = _Styles(
 
 
 def _flags(style: str) -> list[click.Parameter]:
-    options = [o for o in options_of(STYLES[style]).values() if o.name != "sheets"]
+    options = [o for o in RECORDS[style].options.values() if o.name != "sheets"]
     flags = [flag_for(o) for o in options if o.group in _GROUPS or o.name in PATH_OPTIONS]
     for flag in flags:
         if flag.name == "for_":
@@ -86,13 +85,13 @@ def _command(style: str) -> click.Command:
         style,
         callback=vpype_cli.global_processor(add),
         params=[*_flags(style), click.Argument(["picture"], type=vpype_cli.PathType())],
-        help=summary_of(STYLES[style]),
+        help=RECORDS[style].summary,
     )
 
 
 def _add_drawing(document: vpype.Document, style: str, picture: str, given: dict[str, Any]) -> None:
     try:
-        values = resolve_options(style, options_of(STYLES[style]), given.pop("settings"), given)
+        values = resolve_options(RECORDS[style], given.pop("settings"), given)
         values["for_"] = "laser" if values["for_"] == "laser" else "plotter"
         if find_sheets(values):
             raise OptionError("sheets: a set has several files. Run vecart itself for that.")

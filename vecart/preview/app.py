@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from flask import Flask, Response, abort, request
 
-from vecart.api import STYLES
 from vecart.base.text import printable
 from vecart.errors import OptionError
 from vecart.options.formats import FORMATS
+from vecart.options.style import Style
 from vecart.options.value_types import NO_MODEL, Value
 from vecart.output.export import encode_document
 from vecart.picture.framing import Framing, frame_picture
@@ -18,7 +18,6 @@ from vecart.preview import form, overlays
 from vecart.preview.attachments import Attached, attach_file, resolve_tokens
 from vecart.preview.form_state import describe_state
 from vecart.preview.guard import guard
-from vecart.preview.hints import read_hints
 from vecart.preview.keeping import is_work
 from vecart.preview.marks import apply_marks
 from vecart.preview.results import Result
@@ -26,6 +25,7 @@ from vecart.preview.rough import draw_rough
 from vecart.preview.stored_settings import Stored, is_machine_profile, receive_settings
 from vecart.preview.studio import Order, Studio, Tab
 from vecart.preview.uploads import SAMPLE, Upload
+from vecart.records import RECORDS
 
 # Chosen: more than a camera's file; than any form's values and strokes; and than their history.
 MOST_UPLOAD_BYTES = 100_000_000
@@ -57,7 +57,7 @@ class _Reader(NamedTuple):
             abort(400, "Send a framing as an object.")
         chosen = {name: typed.get(name) for name in Framing._fields}
         chosen["mirror"] = chosen["mirror"] in (True, "true")
-        return Framing.of(self.values(next(iter(STYLES)), chosen)[0])
+        return Framing.of(self.values(next(iter(RECORDS)), chosen)[0])
 
     def picture(self, key: object) -> Upload:
         return _found(self.studio.find_upload(str(key)))
@@ -162,7 +162,7 @@ def _add_picture_routes(app: Flask, studio: Studio, reader: _Reader) -> None:
     def rough(key: str, style: str) -> Response:
         quick = framing()._replace(model=NO_MODEL)
         picture = frame_picture(reader.picture(key).for_draft(quick), quick)
-        look = read_hints()["rough"].get(style, "colors")
+        look = RECORDS[style].rough_look if style in RECORDS else Style.rough_look
         return Response(draw_rough(look, picture), mimetype="image/png")
 
 
@@ -185,7 +185,7 @@ def _add_job_routes(app: Flask, studio: Studio, reader: _Reader) -> None:
         _, picture, asked = read_job(key)
         style, attached = asked.get("style"), resolve_tokens(studio.keep, asked.get("options"))
         options = form.options_for(style, attached.options, {**reader.files, **attached.paths})
-        state = describe_state(str(style), options, attached.options, picture.small)
+        state = describe_state(RECORDS[str(style)], options, attached.options, picture.small)
         for part in ("options", "used"):
             state[part] |= {name: x for name, x in attached.tokens.items() if name in state[part]}
         marks, state["notes"] = asked.get("marks"), []

@@ -5,20 +5,18 @@ import re
 import shlex
 from collections.abc import Mapping
 
-from vecart.api import STYLES
-from vecart.options.automatic import choose_options
 from vecart.options.minutes import find_minutes
 from vecart.options.model import settle_model
-from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
 from vecart.options.value_types import Length, Value
+from vecart.records import RECORDS
 
 
 def chosen_values(style: str, values: Mapping[str, Value]) -> dict[str, Value]:
     """Those that do not follow from the defaults, the machine and auto."""
     machine = {"machine": values.get("machine")}
-    implied = resolve_options(style, options_of(STYLES[style]), None, machine)
-    implied |= choose_options(style, values) if values["auto"] else {}
+    implied = resolve_options(RECORDS[style], None, machine)
+    implied |= RECORDS[style].choose_options(values) if values["auto"] else {}
     implied.pop("machine", None)
     implied["auto"] = bool(find_minutes(values) or values.get("buildable"))
     unnamed = {name: value for name, value in values.items() if name != "model"}
@@ -45,7 +43,7 @@ def command_line(
 
 def _flags(style: str, values: Mapping[str, Value], names: Mapping[str, str]) -> list[str]:
     words, chosen = [], chosen_values(style, values) | dict(names)
-    for name, option in options_of(STYLES[style]).items():
+    for name, option in RECORDS[style].options.items():
         if isinstance(value := chosen.get(name), bool):
             words.append(f"--{'' if value else 'no-'}{option.key}")
         elif value is not None:

@@ -4,17 +4,15 @@ The page must never name a file. It may only keep those of `vecart preview --set
 passed here as `files`, by their options' names.
 """
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from vecart.api import STYLES
 from vecart.errors import OptionError
 from vecart.options.catalog import MACHINE_NAMES
 from vecart.options.formats import FORMATS
 from vecart.options.machine_profile import read_machine_profile
-from vecart.options.option import Option, options_of
+from vecart.options.option import Option
 from vecart.options.pages import PAGES
 from vecart.options.settings_file import resolve_options
 from vecart.options.value_types import (
@@ -28,6 +26,7 @@ from vecart.options.value_types import (
     Width,
 )
 from vecart.preview.hints import present_option, read_hints
+from vecart.records import RECORDS
 
 Files = Mapping[str, Value]
 # The route that describes the form spells these so, and routes do not change.
@@ -36,7 +35,7 @@ _RELEASED_TYPE_NAMES = {"Color": "Colour", "Colors": "Colours"}
 
 def offered_options(style: str, files: Files | None = None) -> dict[str, Option]:
     offered = {}
-    for name, option in options_of(STYLES[style]).items():
+    for name, option in RECORDS[style].options.items():
         kind = option.value_type
         if files and name in files:
             offered[name] = option
@@ -54,27 +53,29 @@ def offered_options(style: str, files: Files | None = None) -> dict[str, Option]
 
 def options_for(style: object, typed: object, files: Files | None = None) -> dict[str, Option]:
     """What reads the values that the page sent."""
-    if not isinstance(style, str) or style not in STYLES or not isinstance(typed, dict):
-        raise OptionError(f"Choose a style from {', '.join(STYLES)}, and give its options.")
+    if not isinstance(style, str) or style not in RECORDS or not isinstance(typed, dict):
+        raise OptionError(f"Choose a style from {', '.join(RECORDS)}, and give its options.")
     kept = {name: path for name, path in (files or {}).items() if typed.get(name) == path}
     return offered_options(style, kept)
 
 
 def values_of(style: Any, typed: Any, files: Files | None = None) -> dict[str, Value]:
     """Every option, canonically, from what the page sent."""
-    return resolve_options(style, options_for(style, typed, files), None, typed)
+    options = options_for(style, typed, files)
+    return resolve_options(RECORDS[style], None, typed, options)
 
 
 def describe_form(files: Files) -> dict[str, Any]:
     styles = {
         name: {
-            "help": (inspect.getdoc(style) or "").partition("\n")[0],
+            "help": style.summary.partition("\n")[0],
+            "conflicts": style.conflicts,
             "options": [
                 _field(option, files) | present_option(name, option, position)
                 for position, option in enumerate(offered_options(name, files).values())
             ],
         }
-        for name, style in STYLES.items()
+        for name, style in RECORDS.items()
     }
     return {
         "styles": styles,

@@ -11,6 +11,7 @@ from vecart.options.option import Option
 from vecart.options.pages import lay_out
 from vecart.options.relevance import idle_options
 from vecart.options.settings_file import resolve_options
+from vecart.options.style import Style
 from vecart.options.value_types import NO_MODEL, Value
 from vecart.picture.framing import Framing, frame_picture
 from vecart.picture.reading import Picture
@@ -19,7 +20,7 @@ _Options = Mapping[str, Option]
 
 
 def describe_state(
-    style: str, options: _Options, typed: Mapping[str, object], small: Picture
+    style: Style, options: _Options, typed: Mapping[str, object], small: Picture
 ) -> dict[str, Any]:
     """`idle` controls are hidden. They keep their values for later, but `options`, which is what to
     draw with, leaves them out. `used` is where each control stands."""
@@ -49,11 +50,11 @@ def _parse_leniently(options: _Options, typed: Mapping[str, object]) -> dict[str
     return parsed
 
 
-def _resolve(style: str, options: _Options, parsed: dict[str, Value]) -> dict[str, Value]:
+def _resolve(style: Style, options: _Options, parsed: dict[str, Value]) -> dict[str, Value]:
     # A machine refuses a press's options, a mask may refuse a model, and a time refuses a count.
     late = {x for x in parsed if options[x].group == "Print"} | {"model", "minutes"}
     others = {name: value for name, value in parsed.items() if name not in late}
-    return resolve_options(style, options, None, others) | parsed
+    return resolve_options(style, None, others, options) | parsed
 
 
 def _derive(values: Mapping[str, Value], small: Picture) -> dict[str, Value]:

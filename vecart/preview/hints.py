@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from vecart.options.option import Option
 from vecart.options.value_types import Number, Value
+from vecart.records import RECORDS
 
 # Chosen: a style declares first the options that matter most.
 _LEADING_OPTIONS = 3
@@ -32,8 +33,7 @@ def read_hints() -> dict[str, Any]:
 
 
 def hints_for(style: str, name: str) -> Hints:
-    table = read_hints()
-    return Hints(**table["options"].get(name, {}) | table["styles"].get(style, {}).get(name, {}))
+    return Hints(**{**read_hints()["options"].get(name, {}), **RECORDS[style].hints.get(name, {})})
 
 
 def present_option(style: str, option: Option, position: int) -> dict[str, Any]:

@@ -7,9 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from vecart.api import STYLES
 from vecart.base.colors import hex_color
 from vecart.base.summary import report_facts, size_facts
 from vecart.errors import OptionError
@@ -22,7 +19,6 @@ from vecart.options.formats import (
     format_of,
     name_finished_picture,
 )
-from vecart.options.option import options_of
 from vecart.options.settings_file import format_settings
 from vecart.options.value_types import Value
 from vecart.output.export import Target, documents_by_file, encode_document, format_cautions
@@ -32,6 +28,7 @@ from vecart.output.parts.pattern import draw_pattern
 from vecart.output.toolpaths.program_checks import check_program
 from vecart.preview.command import command_line
 from vecart.preview.overlays import count_nodes
+from vecart.records import RECORDS
 
 _PROGRAMS = ("gcode", "hpgl")
 
@@ -67,11 +64,9 @@ class Result(NamedTuple):
     def download(self, format: str) -> tuple[str, bytes]:
         """A name and its content. A drawing of several files comes as a zip."""
         if format == "toml":
-            options, values = options_of(STYLES[self.style]), self.document.settings
             # A file of the page's is named as if it lay beside the settings.
-            return self.name(format), format_settings(
-                self.style, options, {**values, **self.names}
-            ).encode()
+            settings = format_settings(RECORDS[self.style], {**self.values, **self.names})
+            return self.name(format), settings.encode()
         if format == "mask":
             if "mask" not in self.names:
                 raise OptionError("This drawing's mask has not been brushed.")
@@ -102,12 +97,17 @@ class Result(NamedTuple):
         return {
             **_describe_page(document),
             "art": document.page.art,
-            "transparent": document.transparent and "inks" not in document.settings,
+            "transparent": document.transparent and "inks" not in self.values,
             "facts": [
                 size_facts(document.width, document.height, document.shape_count),
                 *report_facts(document.report),
             ],
-            "found": {"width": frame.width, "height": frame.height, **_found_values(document)},
+            "found": {
+                "width": frame.width,
+                "height": frame.height,
+                **self.values,
+                **document.found,
+            },
             "kind": document.report.get("kind"),
             "faces": len(document.report["faces"]) if "faces" in document.report else None,
             "colors": document.traced_colors,
@@ -178,21 +178,3 @@ def _frame(document: Document) -> Box:
     right = min(art.left + art.width, document.width - inset)
     bottom = min(art.top + art.height, document.height - inset)
     return Box(left, top, right - left, bottom - top)
-
-
-def _found_values(document: Document) -> dict[str, Value]:
-    """What the job came to, for options that were left to it."""
-    found = {**document.settings, **document.found}
-    if document.bitmap:
-        found.setdefault("dpi", document.bitmap.dpi)
-    # A plotter's shapes are its strokes, which tell nothing of these.
-    layers = [layer for layer in document.art_layers if len(layer)]
-    if not layers or found["for_"] == "plotter":
-        return found
-    if document.kind == "discs":
-        left, _, right, _ = layers[0].paths.bounds().T
-        found.setdefault("points", round(document.shape_count / len(layers)))
-        found.setdefault("dot", float(np.median(right - left)))
-    if document.kind == "dots" and document.is_for_laser:
-        found.setdefault("cells", document.shape_count)
-    return found

@@ -5,15 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from vecart.api import STYLES
 from vecart.base.text import normalize_text
 from vecart.errors import OptionError
 from vecart.options.machine_profile import Device
-from vecart.options.option import options_of
 from vecart.options.settings_file import find_files, read_settings, resolve_options
 from vecart.options.toml_file import read_table
 from vecart.options.value_types import ORIGINAL, Value
 from vecart.preview.command import chosen_values
+from vecart.records import RECORDS
 
 
 class Stored(NamedTuple):
@@ -25,12 +24,12 @@ class Stored(NamedTuple):
 
     @property
     def files(self) -> dict[str, Value]:
-        return find_files(options_of(STYLES[self.style]), self.options)
+        return find_files(RECORDS[self.style].options, self.options)
 
 
 def open_settings(path: str) -> Stored:
     style = _style_of(path, None)
-    values = resolve_options(style, options_of(STYLES[style]), path, {})
+    values = resolve_options(RECORDS[style], path, {})
     return _store(style, values, ())
 
 
@@ -41,13 +40,13 @@ def receive_settings(name: str, content: bytes, current_style: str | None) -> St
         Path(path).write_bytes(content)
         try:
             style = _style_of(path, current_style)
-            options = options_of(STYLES[style])
-            stored = read_settings(path, style, options)
+            options = RECORDS[style].options
+            stored = read_settings(path, RECORDS[style])
         except OptionError as error:
             raise OptionError(str(error).replace(path, name)) from None
     files = find_files(options, stored)
     rest = {key: value for key, value in stored.items() if key not in files}
-    values = resolve_options(style, options, None, rest)
+    values = resolve_options(RECORDS[style], None, rest)
     notes = tuple(
         f"{options[each].key} names a file, which this page cannot open, so it was left out. "
         f"To keep it, run: vecart preview --settings {name}"
@@ -72,20 +71,20 @@ def _style_of(path: str, preferred: str | None) -> str:
     except OptionError as error:
         raise OptionError(f"{path}: {error}") from None
     if "style" in entries:
-        if (named := normalize_text(str(entries["style"]))) not in STYLES:
-            raise OptionError(f"{path}: There is no style {named!r}. Use {', '.join(STYLES)}.")
+        if (named := normalize_text(str(entries["style"]))) not in RECORDS:
+            raise OptionError(f"{path}: There is no style {named!r}. Use {', '.join(RECORDS)}.")
         return named
 
     def fitness(style: str) -> tuple[int, bool]:
-        known = sum(option.key in entries for option in options_of(STYLES[style]).values())
+        known = sum(option.key in entries for option in RECORDS[style].options.values())
         return known, style == preferred
 
-    return max(STYLES, key=fitness)
+    return max(RECORDS, key=fitness)
 
 
 def _store(style: str, values: dict[str, Value], notes: tuple[str, ...]) -> Stored:
     if values.get("width") == ORIGINAL:
-        values = resolve_options(style, options_of(STYLES[style]), None, {**values, "width": None})
+        values = resolve_options(RECORDS[style], None, {**values, "width": None})
         notes += ("This page cannot take the width from the picture's file. Type it in.",)
     # The page starts with auto on, and a file with it off.
     return Stored(style, chosen_values(style, values) | {"auto": values["auto"]}, notes)

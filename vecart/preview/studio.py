@@ -9,28 +9,23 @@ from pathlib import PurePath
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from vecart.api import STYLES, make_document
+from vecart.api import make_document
+from vecart.base.compiling.warming import warming_for
 from vecart.base.progress import COMPILING
 from vecart.options.value_types import Value
 from vecart.picture.framing import Framing
-from vecart.preview.draft import draw_draft, pixels_of
+from vecart.preview.draft import draw_draft
 from vecart.preview.keeping import Keep
 from vecart.preview.results import Result
 from vecart.preview.shelf import Shelf
 from vecart.preview.thumbnails import draw_thumbnail
 from vecart.preview.uploads import SAMPLE, Upload
+from vecart.records import RECORDS
 
 # All chosen. More tabs, pictures and changes than a day's work has; each is small.
 _MOST_TABS, _MOST_PICTURES, _MOST_ORDERS, _MOST_THUMBNAILS = 1000, 1000, 20_000, 200
 # About 200 MB of each. A drawing counts as at least so many points, for all else that it holds.
 _MOST_POINTS, _LEAST_POINTS, _MOST_FILE_BYTES = 16_000_000, 200_000, 200_000_000
-# Small, since only their kernels are wanted. A style that lacks an option refuses that one at once.
-_REHEARSALS: tuple[dict[str, Value], ...] = (
-    {"kind": "art"},
-    {"width": 40},
-    {"width": 40, "for_": "plotter"},
-    {"width": 40, "for_": "laser"},
-)
 
 
 class SupersededError(Exception):
@@ -61,13 +56,14 @@ class Tab:
     def draw(self, turn: int, order: Order) -> Result:
         upload, style, values, as_draft, names = order
 
-        def progress(stage: str, done: float) -> None:
+        def note(stage: str, done: float) -> None:
             (self.compiling.add if stage == COMPILING else self.compiling.discard)(turn)
             # A compile is wanted by the next job too.
             if turn < self.newest and stage != COMPILING:
                 raise SupersededError
             self.stage, self.done = stage, done
 
+        progress = warming_for(RECORDS[style].kernels, note)
         try:
             if as_draft:
                 document = draw_draft(style, upload.for_draft(Framing.of(values)), values, progress)
@@ -93,8 +89,8 @@ class Studio:
         self._thumbnails = Shelf[bytes](_MOST_THUMBNAILS)
         self._offered = set[str]()
         self._jobs, self._quiet = 0, threading.Condition()
-        # The background threads that are compiling, and whether any has.
-        self._compiling, self._has_compiled = set[int](), False
+        # The background threads that are compiling.
+        self._compiling = set[int]()
 
     @cached_property
     def sample(self) -> Upload:
@@ -141,23 +137,17 @@ class Studio:
     def thumbnail(self, upload: Upload, style: str, framing: Framing) -> bytes:
         def draw() -> bytes:
             with self._behind():
-                return draw_thumbnail(style, upload, framing, self._give_way)
+                progress = warming_for(RECORDS[style].kernels, self._give_way)
+                return draw_thumbnail(style, upload, framing, progress)
 
         return self._thumbnails.get_or_make((upload, style, framing), draw)
 
     def warm_up(self, upload: Upload) -> None:
-        """Load each style's kernels before they are asked for. After an install, compile them."""
+        """Draw each style's thumbnail, which also loads its kernels, before it is asked for."""
         # A job that fails here will say why when it is asked for.
-        for style in STYLES:
+        for style in RECORDS:
             with suppress(Exception):
                 self.thumbnail(upload, style, Framing())
-        if not self._has_compiled:
-            return
-        for options in _REHEARSALS:
-            for style in STYLES:
-                with suppress(Exception), self._behind():
-                    pixels = pixels_of(self.sample.small)[::3, ::3]
-                    make_document(style, pixels, {"auto": True, **options}, progress=self._give_way)
 
     def _fill(self, order: Order, tab: Tab, turn: int) -> Result:
         def draw() -> Result:
@@ -190,7 +180,6 @@ class Studio:
         # A compile holds numba's lock, which that drawing may need.
         if stage == COMPILING:
             self._compiling.add(threading.get_ident())
-            self._has_compiled = True
             return
         self._compiling.discard(threading.get_ident())
         with self._quiet:

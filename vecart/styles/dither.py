@@ -94,8 +94,10 @@ def draw(
     layers = [Layer("ink" if inks == "black" else ink.name, rectangles_of(dots), Paint.of_ink(ink))]
     if request.target == "print" and len(cover := cover_seams(dots)):
         layers.append(Layer("backing", cover, Paint.of_ink(ink), role="backing"))
-    document = job.document(layers, "bitmap", paper=paper, size=complex(*dots.shape[::-1]))
-    return replace(document, report={**document.report, **report}, bitmap=Bitmap(dots, dpi))
+    document = job.document(layers, paper=paper, size=complex(*dots.shape[::-1]))
+    return replace(
+        document, report={**document.report, **report}, bitmap=Bitmap(dots, dpi), found={"dpi": dpi}
+    )
 
 
 def _dither_for_pens(
@@ -111,7 +113,7 @@ def _dither_for_pens(
     if alpha is not None:
         opacity = resize_without_ringing(to_unit_range(alpha)[None], columns, rows)[0]
     _, inks, plates, notes = separate_picture(job, inking, image, opacity)
-    grid, layers = job.document([], "line", size=complex(columns, rows)), []
+    grid, layers = job.document([], size=complex(columns, rows)), []
     for index, (ink, (plate,)) in enumerate(zip(inks, plates, strict=True)):
         # Turned about, the same method puts each pen's dots in other places.
         flip = (slice(None, None, 1 - 2 * (index % 2)), slice(None, None, 1 - (index & 2)))
@@ -122,7 +124,7 @@ def _dither_for_pens(
         layers.append(
             Layer.of_ink(ink, strokes, job.machine.pen).shifted(*-np.array(grid.page.art[:2]))
         )
-    document = job.document(layers, "line", paper=inking.paper, size=complex(*job.layout[4:]))
+    document = job.document(layers, paper=inking.paper, size=complex(*job.layout[4:]))
     return replace(
         document,
         report={**document.report, "columns": columns, "rows": rows},

@@ -1,8 +1,7 @@
 """Run a style, and fit its document to a machine or a press."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +10,6 @@ from vecart.model.layer import Element
 from vecart.options.crafts import find_sheets
 from vecart.options.minutes import find_minutes
 from vecart.options.pages import find_contour
-from vecart.options.relevance import advise_fewer_shapes
 from vecart.output.parts.pattern import make_templates
 from vecart.output.press.bleed import add_bleed
 from vecart.output.press.contour import add_contour
@@ -26,22 +24,21 @@ from vecart.styles.time_limit import meet_time_limit
 _PLANNERS = {"plotter": ("plotter.pens", "plan_plot"), "laser": ("laser.cuts", "plan_cuts")}
 
 
-def run_job(
-    draw: Callable[..., Document], request: Request, own: Mapping[str, Any], idle: list[str]
-) -> Document:
-    """`idle` has the warnings that the settings alone gave."""
-    make = partial(_make_document, draw, idle)
-    if (minutes := find_minutes(request.settings)) is None:
-        return make(request, own)
-    return meet_time_limit(make, request, own, 60 * minutes)
+def run_job(request: Request) -> Document:
+    style, settings = request.style, request.settings
+    own = {name: settings.get(name) for name, option in style.options.items() if not option.group}
+    # The job reads these, since it alone knows where the picture lies, and on what machine.
+    own = {name: value for name, value in own.items() if name not in ("focus", "sheets")}
+    if (minutes := find_minutes(settings)) is None:
+        return _make_document(request, own)
+    return meet_time_limit(_make_document, request, own, 60 * minutes)
 
 
-def _make_document(
-    draw: Callable[..., Document], idle: list[str], request: Request, own: Mapping[str, Any]
-) -> Document:
-    document, settings = draw(request, **own), request.settings
-    document, machine = replace(document, notes=(*idle, *document.notes)), request.machine
-    fewer_shapes = advise_fewer_shapes(request.style, settings)
+def _make_document(request: Request, own: Mapping[str, Any]) -> Document:
+    style, settings, machine = request.style, request.settings, request.machine
+    document = import_module(f"vecart.styles.{style.name}").draw(request, **own)
+    is_timed = find_minutes(settings) is not None
+    fewer_shapes = "fewer --minutes" if is_timed else style.advise_fewer_shapes(settings)
     if distance := find_contour(settings):
         document = add_contour(document, distance)
     if machine.is_knife:

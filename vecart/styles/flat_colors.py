@@ -45,7 +45,7 @@ def flat_document(
 ) -> Document:
     """With `is_paper`, the background is the sheet itself, and no layer of the art. `sheet` is
     the color of a paper that lies under all the art instead."""
-    layout, kind = job.flat_layout(layout)
+    layout = job.flat_layout(layout)
     least = job.machine.choose_least_piece(min_piece)
     if least:
         art = absorb_small_pieces(art, least / _place_art(job, art).pixel)
@@ -70,7 +70,7 @@ def flat_document(
     is_dropped = job.picture.alpha is None and not art.palette[art.labels, 3].all()
     is_clear = background != "keep" or is_dropped
     document = job.document(
-        layers, kind, paper=paper or sheet, size=complex(*box[2:] - box[:2]), clear=is_clear
+        layers, paper=paper or sheet, size=complex(*box[2:] - box[:2]), clear=is_clear
     )
     eyes = _mark_eyes(job, art, box) if job.picture.faces else document.eyes
     return replace(document, eyes=eyes, notes=(*document.notes, *notes))

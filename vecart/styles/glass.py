@@ -97,7 +97,7 @@ def draw(
         means[-len(pupils) :] = measure_mean_colors(image, coverage, pupils) ** depth
     rgb = to_rgb_bytes(brighten_glass(means, request.seed) if job.is_auto else means)
     layers = make_window_layers(pieces, rgb, outline, lead_pixels, stock)
-    document = job.document(layers, "pieces", paper=paper)
+    document = job.document(layers, paper=paper)
     return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))
 
 

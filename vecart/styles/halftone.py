@@ -13,7 +13,6 @@ from vecart.methods.screening.polygon_dots import (
 )
 from vecart.model.document import Document
 from vecart.model.inks import parse_inks
-from vecart.options.automatic import choose_options
 from vecart.options.catalog import USUAL_DOTS
 from vecart.output.laser.holes import choose_laser_cell_count
 from vecart.picture.press_profile import read_profile
@@ -50,9 +49,6 @@ def draw(
     invert: bool,
 ) -> Document:
     inking = Inking(inks, paper, linear, black, ink_limit, read_profile(profile), plate_limit / 100)
-    if request.spending.thrift is not None and request.target == "plotter":
-        usual = choose_options("halftone", request.settings).get("cells", USUAL_DOTS)
-        cells = max(round(request.spending.share**2 * float(usual)), 1)
     placing = Placing(
         cells or USUAL_DOTS, method, CellUse.DOTS, detail, request.seed, request.effort, alpha
     )
@@ -93,5 +89,6 @@ def draw(
         layers += make_dot_layers(
             ink, parts, printable, request.target, dot_shape == "round", job.in_pixels(min_gap)
         )
-    document = job.document(layers, "dots", paper=paper)
-    return replace(document, profile=inking.profile, notes=(*document.notes, *notes))
+    document = job.document(layers, paper=paper)
+    found = {"cells": placing.cells} if request.target == "laser" else {}
+    return replace(document, profile=inking.profile, notes=(*document.notes, *notes), found=found)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,16 +15,16 @@ from vecart.base.units import MM_PER_INCH
 from vecart.errors import OptionError
 from vecart.geometry.paths import Paths
 from vecart.methods.cells.placement import Placing
-from vecart.model.document import ArtKind, Box, Document, Page
+from vecart.model.document import Box, Document, Page
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
-from vecart.options.automatic import choose_options
 from vecart.options.bed import place_on_bed
 from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.crafts import choose_frame, find_sheets
 from vecart.options.formats import Export, check_format, check_page_size
 from vecart.options.machine import Machine
 from vecart.options.pages import Layout, find_contour, lay_out
+from vecart.options.style import ArtKind, Style
 from vecart.options.value_types import ART, FACE
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
@@ -46,14 +47,7 @@ _PENS_PER_CELL = 3
 # Least webs with their holes. Chosen by eye: so many across a face show who it is.
 _WEBS_PER_FACE = 34
 _PIERCED = "dots", "discs", "slots"
-_TOO_PALE = "the picture is too near to the paper's tone for any dot. Try --auto or --invert"
 _BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
-_WHY_EMPTY = {
-    "glass": "no part is wide enough for a piece. Use a smaller --min-piece or --lead",
-    "mosaic": "no part is solid enough for a tile. Use a picture with less transparency",
-    "poster": "all of it was taken for paper or for specks. Try --auto, or a smaller --speck",
-    "trace": "all of it was taken for background. Use --background keep, or more --colors",
-}
 
 
 class Spending(NamedTuple):
@@ -68,7 +62,7 @@ class Spending(NamedTuple):
 class Request(NamedTuple):
     """`settings` has every option that has a value, in its canonical form."""
 
-    style: str
+    style: Style
     source: Source
     settings: Mapping[str, Any]
     effort: Effort
@@ -162,7 +156,7 @@ class Job:
 
     def is_automatic(self, name: str) -> bool:
         """Whether an option has the value that `auto` chooses."""
-        chosen = choose_options(self._style, self._settings) if self.is_auto else {}
+        chosen = self._style.choose_options(self._settings) if self.is_auto else {}
         return name in chosen and chosen[name] == self._settings[name]
 
     def locate_focus(self) -> tuple[float, float] | None:
@@ -204,7 +198,7 @@ class Job:
         # A laser that opens the light parts cuts where no ink lies.
         if self.machine.target == "laser" and self.machine.holes == "light":
             return []
-        return [f"Nothing was drawn, since {_WHY_EMPTY.get(self._style, _TOO_PALE)}."]
+        return [f"Nothing was drawn, since {self._style.why_empty}."]
 
     def _warn_of_small_face(self, kind: ArtKind) -> list[str]:
         if not (self.picture.faces and self.machine.target == "laser" and kind in _PIERCED):
@@ -229,13 +223,13 @@ class Job:
     def allows_gradients(self, layout: str) -> bool:
         """A knife, a pen and a plate each lay one solid color."""
         is_solid = self._export.plates or self._settings["underbase"] or self.machine.is_knife
-        return self.flat_layout(layout)[0] != "cutout" and not is_solid
+        return self.flat_layout(layout) != "cutout" and not is_solid
 
-    def flat_layout(self, layout: str) -> tuple[str, ArtKind]:
-        """How to lay out flat colors, and what they then are. A machine would run hidden parts."""
-        kind: ArtKind = "pieces" if layout == "cutout" else "stencil"
-        layout = "stacked" if layout == "objects" and self._export.plates else layout
-        return layout if self.machine.target == "print" else "cutout", kind
+    def flat_layout(self, layout: str) -> str:
+        """How to lay out flat colors. A machine would run hidden parts."""
+        if self.machine.target != "print":
+            return "cutout"
+        return "stacked" if layout == "objects" and self._export.plates else layout
 
     def snap_to_grid(self, dpi: float) -> tuple[int, int]:
         """Round the artwork to whole dots, and give its columns and rows."""
@@ -259,7 +253,6 @@ class Job:
     def document(
         self,
         layers: Iterable[Layer],
-        kind: ArtKind,
         *,
         paper: str | None = None,
         size: complex = 0,
@@ -272,14 +265,17 @@ class Job:
         picture, layout = self.picture, self.layout
         size = size or complex(picture.width, picture.height)
         scale = layout.width / size.real, layout.height / size.imag
-        placed = [layer.moved(scale, (layout.left, layout.top)) for layer in layers]
+        kind = self._style.name_art(self._settings)
+        placed = [replace(x.moved(scale, (layout.left, layout.top)), kind=kind) for x in layers]
+        if not placed and self.machine.target == "laser":
+            # Its kind says what a laser makes of a bare sheet.
+            placed = [Layer("empty", Paths.concatenate([]), Paint.solid("black"), kind=kind)]
         if paper:
             sheet = Paths.of_box(0, 0, layout.page_width, layout.page_height)
             placed.insert(0, Layer("paper", sheet, Paint.solid(paper), role="paper"))
         return Document(
             self._page,
             tuple(placed),
-            kind,
             paper=paper,
             transparent=(clear or picture.alpha is not None) and not paper,
             mask=self._mask,

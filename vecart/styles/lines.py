@@ -21,7 +21,7 @@ from vecart.methods.lines.strands import SPACING
 from vecart.methods.lines.swelling import measure_shares
 from vecart.methods.screening.grids import rank_inks
 from vecart.methods.screening.inking import Inking
-from vecart.model.document import ArtKind, Document
+from vecart.model.document import Document
 from vecart.model.inks import parse_inks
 from vecart.model.layer import Layer
 from vecart.options.catalog import MOST_LINES, USUAL_LINE_ANGLE, USUAL_LINES
@@ -53,7 +53,6 @@ _MOST_DRAFT_LINES = 56
 _BYTES_PER_PIXEL, _BYTES_PER_PLATE_PIXEL, _BYTES_PER_PASS_PIXEL = 100.0, 8, 3
 # Pixels, about as many as a sketch's grid has. And degrees, as a right hand hatches.
 _SKETCHED_PIXELS, _SKETCH_ANGLE = 1_500_000, 57
-_KINDS: dict[str, ArtKind] = {"print": "stencil", "plotter": "line", "laser": "slots"}
 
 
 def draw(
@@ -135,9 +134,7 @@ def draw(
             notes += _warn_of_gray_highlights(plate, coverage, pen, count)
         del strands
         layers.append(Layer.of_ink(ink, paths, pen.pen if machine.target == "plotter" else None))
-    document = job.document(
-        layers, _KINDS[machine.target], paper=paper, size=complex(width, height)
-    )
+    document = job.document(layers, paper=paper, size=complex(width, height))
     return replace(document, notes=(*document.notes, *notes), found={"lines": count})
 
 

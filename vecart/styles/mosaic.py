@@ -63,5 +63,5 @@ def draw(
     # A machine leaves the joints bare, as does a drawing whose paper has a color.
     elif request.target == "print" and not paper and len(rgb):
         tiles.insert(0, make_grout_layer(outline, rgb))
-    document = job.document(tiles, "pieces", paper=paper)
+    document = job.document(tiles, paper=paper)
     return replace(document, pieces=document.list_pieces())

@@ -22,14 +22,13 @@ from vecart.options.catalog import USUAL_POSTER_COLORS
 from vecart.picture.pupils import darken_pupils
 from vecart.picture.tones import adjust_tones, apply_tone_curve, composite_on_paper
 from vecart.raster.color_spaces import luma, parse_colors
+from vecart.records.poster import MOST_RGB_LEVELS
 from vecart.styles.flat_colors import flat_document
 from vecart.styles.job import Job, Request
 from vecart.styles.preparing import Look
 
 # The default, which named inks override.
 _USUAL_LEVELS = 2
-# Derived: 4 levels in each of three channels make the most colors that a drawing may have.
-_MOST_RGB_LEVELS = 4
 # Working pixels, for a brush of 1 or more: four times what the filter runs on.
 _ENOUGH_PIXELS = 1_000_000
 # The side of the least region, in working pixels. Derived: 1/150 of the paper's 512.
@@ -61,9 +60,9 @@ def draw(
     contrast: float,
     invert: bool,
 ) -> Document:
-    if color == "rgb" and (colors or levels > _MOST_RGB_LEVELS):
+    if color == "rgb" and (colors or levels > MOST_RGB_LEVELS):
         raise OptionError(
-            f"The color mode rgb takes up to {_MOST_RGB_LEVELS} levels, and no colors. Use palette."
+            f"The color mode rgb takes up to {MOST_RGB_LEVELS} levels, and no colors. Use palette."
         )
     named = (
         _name_tones(inks, paper, levels, in_color=color != "none" or bool(colors)) if inks else []

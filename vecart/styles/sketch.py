@@ -78,7 +78,7 @@ def draw_sketch(
         passes += map(shading.take, np.array_split(np.arange(len(shading)), _PASSES))
         paths = Paths.concatenate([order_strokes(_simplify(x)) for x in passes if len(x)])
         layers.append(replace(Layer.of_ink(ink, paths, pen / pixel), is_ordered=True))
-    document = job.document(layers, "line", paper=inking.paper, size=complex(width, height))
+    document = job.document(layers, paper=inking.paper, size=complex(width, height))
     notes += _warn_of_small_face(face, pen)
     return replace(document, notes=(*document.notes, *notes), is_full=sketch.is_full)
 

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from vecart.errors import OptionError
 from vecart.methods.screening.inking import Inking
 from vecart.methods.screening.stipple_layers import Stippling, make_disc_layer, make_tour_layer
 from vecart.model.document import Document
 from vecart.options.catalog import MOST_CELLS, USUAL_DOTS
+from vecart.options.value_types import Value
 from vecart.picture.tones import adjust_tones, to_unit_range
 from vecart.styles.ink_plates import separate_picture
 from vecart.styles.job import Job, Request
@@ -15,6 +18,8 @@ from vecart.styles.preparing import Look
 
 # Pixels for the whole picture, and for each point. Tuned: more place the points no better.
 _LEAST_PIXELS, _PIXELS_PER_POINT = 2_000_000, 24
+# Chosen: so many give the median of their widths to about 1%.
+_MEASURED_DISCS = 2000
 
 
 def draw(
@@ -58,8 +63,22 @@ def draw(
         layer_of(plate, ink, how, request.seed + (index << 32))
         for index, (ink, plate) in enumerate(zip(inks_used, plates, strict=True))
     ]
-    document = job.document(layers, "line" if tour else "discs", paper=paper)
-    return replace(document, notes=(*document.notes, *notes))
+    document = job.document(layers, paper=paper)
+    found = {} if tour else _measure_discs(document)
+    return replace(document, notes=(*document.notes, *notes), found=found)
+
+
+def _measure_discs(document: Document) -> dict[str, Value]:
+    """The mean number of an ink's dots, and the median width of the first ink's."""
+    layers = [layer for layer in document.art_layers if len(layer)]
+    if not layers:
+        return {}
+    some = np.arange(0, len(layers[0]), len(layers[0]) // _MEASURED_DISCS + 1)
+    left, _, right, _ = layers[0].paths.take(some).bounds().T
+    return {
+        "points": round(document.shape_count / len(layers)),
+        "dot": float(np.median(right - left)),
+    }
 
 
 def _check_count(job: Job, is_tour: bool, count: int, is_by_pen: bool) -> None:

@@ -13,7 +13,6 @@ import numpy as np
 
 from vecart.errors import OptionError
 from vecart.model.document import Document
-from vecart.options.automatic import choose_options
 from vecart.picture.fading import NO_THRIFT
 from vecart.picture.reading import hold_stream
 from vecart.styles.job import Request, Spending
@@ -39,8 +38,6 @@ _TOO_BARE = (
 )
 # Chosen by eye: where the count of marks decides the time, more thrift only loses the subject.
 _COUNTED_THRIFT = 0.4
-# For the fullest drawing, chosen by eye: times the pieces that auto takes, and a poster's brush.
-_SPARE_PIECES, _FINEST_BRUSH = 1.5, 0.7
 # Seconds. Chosen: a sketch has then only its main contours.
 _BAREST_SKETCH = 30.0
 
@@ -93,18 +90,14 @@ def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: flo
 
 def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """By false position on the logarithm of the time, kept away from the ends of its bracket."""
-    is_counted = request.target == "laser" or request.style == "stipple"
-    most_thrift = _COUNTED_THRIFT if is_counted or own.get("pattern") == "spiral" else math.inf
+    is_counted = request.target == "laser" or request.style.is_timed_by_count(request.settings)
+    most_thrift = _COUNTED_THRIFT if is_counted else math.inf
 
     def attempt(economy: float) -> _Try:
         thrift, count = (np.interp(economy, _ECONOMIES, x) for x in (_THRIFTS, np.log(_COUNTS)))
         spending = Spending(min(float(thrift), most_thrift), math.exp(count))
-        return _time(
-            make,
-            request._replace(spending=spending),
-            _set_count(request, own, spending.share),
-            economy,
-        )
+        thinned = request.style.thin_out(request.settings, spending.share)
+        return _time(make, request._replace(spending=spending), {**own, **thinned}, economy)
 
     tries = [attempt(_ECONOMIES[2])]
     while len(tries) < _MOST_TRIES and not _LEAST * limit <= tries[-1].seconds <= _MOST * limit:
@@ -118,16 +111,6 @@ def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit:
             break
         tries.append(attempt(economy))
     return _choose_best(tries, limit)
-
-
-def _set_count(request: Request, own: Mapping[str, Any], share: float) -> Mapping[str, Any]:
-    """Where the count follows a pen or a web, the style itself takes this share of it."""
-    if request.style in ("mosaic", "glass"):
-        usual = float(choose_options(request.style, request.settings)["cells"])
-        return {**own, "cells": max(round(_SPARE_PIECES * usual * share), 1)}
-    if request.style == "poster":
-        return {**own, "brush": _FINEST_BRUSH / share**0.6}
-    return {**own, "tolerance": 1 / share**1.3} if request.style == "trace" else own
 
 
 def _by_economy(attempt: _Try) -> float:

@@ -92,7 +92,7 @@ def draw_window(request: Request, how: Glazing) -> Document:
     paint = [Layer("paint", outline_smoothly(marks, _PAINT_TOLERANCE), Paint.solid(_PAINT_COLOR))]
     net = Layer("lead", smooth_lines(lines), Paint.solid(LEAD_COLOR), lead)
     layers = [*glass, *paint * bool(len(marks)), net]
-    document = job.document(layers, "pieces", paper=how.paper, size=complex(width, height))
+    document = job.document(layers, paper=how.paper, size=complex(width, height))
     *placed, net = document.art_layers
     parts = Pieces(
         (*placed[: len(glass)],), document.page, gap, net.paths, (*placed[len(glass) :],)

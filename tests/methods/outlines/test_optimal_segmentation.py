@@ -1,10 +1,11 @@
 from functools import cache
 from itertools import combinations, pairwise
 
-import numba
 import numpy as np
 import pytest
 
+from vecart.base.arrays import Floats1D, Points1D
+from vecart.base.kernels import kernel
 from vecart.methods.outlines.chain_segmentation import segment_chains
 from vecart.methods.outlines.chains import Chains
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE
@@ -20,8 +21,8 @@ from vecart.methods.outlines.piece_fitting import fit_piece, new_fit_space, samp
 FEWEST_POINTS = {LINE: 2, ARC: 3, CUBIC: 5}
 
 
-@numba.njit
-def piece_error(points, trust, kind, length, slack):
+@kernel
+def piece_error(points: Points1D, trust: Floats1D, kind: int, length: float, slack: float) -> float:
     space = new_fit_space()
     sample_stretch(points, trust, (0, len(points) - 1), len(points), length, space)
     return fit_piece(kind, len(points), length, slack, space)

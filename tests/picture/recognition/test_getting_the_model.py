@@ -12,18 +12,17 @@ from PIL import Image
 
 import vecart
 from tests.support import run_cli
-from vecart.api import STYLES
 from vecart.cli import main
 from vecart.options.model import REVISION, WEIGHTS_SHA256
-from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
 from vecart.options.value_types import MODEL
+from vecart.records import RECORDS
 
 
 def model_of(stored=None, **given):
     if stored:
         Path("job.toml").write_text(stored)
-    values = resolve_options("mosaic", options_of(STYLES["mosaic"]), stored and "job.toml", given)
+    values = resolve_options(RECORDS["mosaic"], stored and "job.toml", given)
     return values.get("model")
 
 
@@ -45,7 +44,7 @@ def test_which_jobs_use_it(is_there, cat, monkeypatch):
 def test_a_folder_in_settings_is_beside_them(cat):
     os.mkdir("jobs")
     Path("jobs/a.toml").write_text('model = "weights"')
-    values = resolve_options("mosaic", options_of(STYLES["mosaic"]), "jobs/a.toml", {})
+    values = resolve_options(RECORDS["mosaic"], "jobs/a.toml", {})
     assert values["model"] == os.path.abspath("jobs/weights")
 
 

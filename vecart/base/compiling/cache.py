@@ -1,27 +1,16 @@
 """Machine code on disk. No fault there costs more than a compile: not a missing folder, a full
 disk or a damaged file."""
 
-import hashlib
 import os
 import tempfile
 import zlib
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
-import llvmlite.binding as llvm
-import platformdirs
-
 _HERE = Path(__file__).parent
-# numba's variables that change the code that it writes.
-_SWITCHES = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK"
-
-
-def name_entry(label: str, ingredients: Iterable[object]) -> str:
-    """A file's name, which changes with the ingredients, the processor and the compiler."""
-    digest = hashlib.sha256(repr([_describe_compiler(), *ingredients]).encode())
-    return f"{label}-{digest.hexdigest()[:20]}"
 
 
 def read_entry(name: str) -> bytes | None:
@@ -32,6 +21,15 @@ def read_entry(name: str) -> bytes | None:
             if len(stored) > 4 and stored[:4] == _checksum(stored[4:]):
                 return stored[4:]
     return None
+
+
+def is_kept(name: str) -> bool:
+    return read_entry(name) is not None
+
+
+def is_empty() -> bool:
+    """As after an install."""
+    return not any(map(os.path.isdir, _list_folders()))
 
 
 def write_entry(name: str, content: bytes) -> bool:
@@ -51,6 +49,24 @@ def write_entry(name: str, content: bytes) -> bool:
     return True
 
 
+@contextmanager
+def claiming(name: str, patience: float = 0) -> Iterator[bool]:
+    """Says whether no other process holds this name, after waiting up to `patience` seconds.
+
+    A claim ends with its process. It only saves work, so without locks it is always granted.
+    """
+    # It imports asyncio, which a run that compiles nothing does without.
+    filelock = import_module("filelock")
+    with ExitStack() as held:
+        is_free = True
+        try:
+            if folder := find_writable_folder():
+                held.enter_context(filelock.FileLock(folder / f"{name}.lock", patience))
+        except (OSError, NotImplementedError) as error:
+            is_free = not isinstance(error, filelock.Timeout)
+        yield is_free
+
+
 @cache
 def find_writable_folder() -> Path | None:
     for folder in _list_folders():
@@ -66,18 +82,9 @@ def _list_folders() -> Iterable[Path]:
         yield Path(chosen, "vecart").absolute()
     else:
         yield _HERE / "__pycache__" / "kernels"
-    with suppress(RuntimeError):  # raised where there is no home folder
-        yield platformdirs.user_cache_path("vecart", appauthor=False) / "kernels"
-
-
-@cache
-def _describe_compiler() -> object:
-    features = ""
-    with suppress(RuntimeError):  # raised where LLVM cannot ask the processor
-        features = llvm.get_host_cpu_features().flatten()
-    sources = [zlib.crc32(path.read_bytes()) for path in sorted(_HERE.glob("*.py"))]
-    switches = list(map(os.environ.get, _SWITCHES))
-    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, sources, switches
+    # Most runs never get this far. It raises this where there is no home folder.
+    with suppress(RuntimeError):
+        yield import_module("platformdirs").user_cache_path("vecart", appauthor=False) / "kernels"
 
 
 def _checksum(content: bytes) -> bytes:

@@ -15,10 +15,11 @@ from typing import Any
 import llvmlite.binding as llvm
 from llvmlite import ir
 from numba import from_dtype, types
-from numba.core import cgutils
+from numba.core import cgutils, typed_passes, untyped_passes
 from numba.core.codegen import AOTCodeLibrary
-from numba.core.compiler import Flags, compile_extra
+from numba.core.compiler import CompilerBase, Flags
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
@@ -102,6 +103,29 @@ class _Unoptimized(AOTCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class _ShortPipeline(CompilerBase):  # type: ignore[misc]
+    """numba's passes, less those for closures, array expressions and the like."""
+
+    def define_pipelines(self) -> list[Any]:
+        passes = PassManager("kernel")
+        for each in (
+            untyped_passes.TranslateByteCode,
+            untyped_passes.FixupArgs,
+            untyped_passes.IRProcessing,
+            untyped_passes.GenericRewrites,
+            untyped_passes.ReconstructSSA,
+            typed_passes.NopythonTypeInference,
+            typed_passes.PreLowerStripPhis,
+            typed_passes.IRLegalization,
+            typed_passes.AnnotateTypes,
+            typed_passes.NativeLowering,
+            typed_passes.NoPythonBackend,
+        ):
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
 @cache
 def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
     flags = Flags()
@@ -111,9 +135,10 @@ def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
     context = cpu_target.target_context
     library = _Unoptimized(context.codegen(), function.__qualname__)
     source = with_callees(function, _declare_helper, _BUILTINS)
-    compiled = compile_extra(
-        cpu_target.typing_context, context, source, arguments, None, flags, {}, library
+    pipeline = _ShortPipeline(
+        cpu_target.typing_context, context, library, arguments, None, flags, {}
     )
+    compiled = pipeline.compile_extra(source)
     library._ensure_finalized()
     return compiled
 

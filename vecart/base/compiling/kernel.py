@@ -1,19 +1,29 @@
 """A function that is compiled when it is first called, and then kept on disk."""
 
 import ctypes
+import hashlib
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property, update_wrapper
 from importlib import import_module
 from types import FunctionType
 from typing import Any
 
-from vecart.base.compiling.cache import name_entry, read_entry, write_entry
-from vecart.base.compiling.machine_code import OUT_OF_MEMORY, SUCCEEDED, Entry, load_code
+from vecart.base.compiling.cache import claiming, read_entry, write_entry
+from vecart.base.compiling.machine_code import (
+    OUT_OF_MEMORY,
+    SUCCEEDED,
+    Entry,
+    describe_target,
+    load_code,
+)
 from vecart.base.compiling.signature import Arguments, Signature, TupleType, Type
 from vecart.base.compiling.sources import list_ingredients
 from vecart.base.progress import COMPILING, report_progress
+
+# Seconds. Chosen: longer than any kernel takes to compile, in case the other process is stopped.
+PATIENCE = 20
 
 
 class Kernel:
@@ -56,30 +66,37 @@ class Kernel:
 
     @cached_property
     def name(self) -> str:
-        """That of its file."""
+        """That of its file, which changes with all that it is compiled from and for."""
         types = TupleType((self.signature.parameters, self.signature.result))
-        ingredients = *list_ingredients(self, set()), *_describe(types)
-        return name_entry(self.kernel_source.__name__.strip("_"), ingredients)
+        ingredients = *list_ingredients(self, set()), *_describe(types), describe_target()
+        digest = hashlib.sha256(repr(ingredients).encode()).hexdigest()
+        return f"{self.kernel_source.__name__.strip('_')}-{digest[:20]}"
 
     def compile(self) -> bytes:
         compiler = import_module("vecart.base.compiling.compiler")
         return compiler.compile_kernel(self.kernel_source, self.signature, self.name)
 
     def _load(self) -> tuple[Any, Any]:
-        if self._entry is None and self._fallback is None:
-            # Outside the lock, since a caller's progress function may wait.
-            if (code := read_entry(self.name)) is None:
-                report_progress(COMPILING)
-            with self._loading:
-                if self._entry is None and self._fallback is None:
-                    with suppress(Exception):
-                        if code is None:
-                            write_entry(self.name, code := self.compile())
-                        self._entry = load_code(code)
-                    if self._entry is None:
-                        fallback = import_module("vecart.base.compiling.fallback")
-                        self._fallback = fallback.compile_plainly(self.kernel_source, self.name)
+        if self._entry or self._fallback:
+            return self._entry, self._fallback
+        # Outside the lock, since a caller's progress function may wait.
+        if (code := read_entry(self.name)) is None:
+            report_progress(COMPILING)
+        with self._loading:
+            if not (self._entry or self._fallback):
+                try:
+                    self._entry = load_code(code or self._compile_once())
+                except Exception:
+                    fallback = import_module("vecart.base.compiling.fallback")
+                    self._fallback = fallback.compile_plainly(self.kernel_source, self.name)
         return self._entry, self._fallback
+
+    def _compile_once(self) -> bytes:
+        """Another process may be half way through it."""
+        with claiming(self.name, PATIENCE):
+            if (code := read_entry(self.name)) is None:
+                write_entry(self.name, code := self.compile())
+            return code
 
 
 def _describe(declared: Type) -> Iterator[object]:

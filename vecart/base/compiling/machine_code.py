@@ -1,9 +1,13 @@
 """Loads a kernel's machine code into this process."""
 
 import ctypes
+import os
 import threading
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -15,6 +19,21 @@ SUCCEEDED, OUT_OF_MEMORY, RAISED = range(3)
 Entry = Callable[[bytes, Any], int]
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p, ctypes.c_char_p)
 _LOCK = threading.Lock()
+# The modules that decide what machine code a kernel gets.
+_COMPILER = "compiler", "machine_code", "signature", "sources"
+# numba's variables that change the code that it writes.
+_SWITCHES = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK"
+
+
+@cache
+def describe_target() -> object:
+    """All that decides a kernel's machine code, besides its source."""
+    features = ""
+    with suppress(RuntimeError):  # raised where LLVM cannot ask the processor
+        features = llvm.get_host_cpu_features().flatten()
+    compiler = [zlib.crc32(Path(__file__).with_stem(name).read_bytes()) for name in _COMPILER]
+    switches = list(map(os.environ.get, _SWITCHES))
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features, compiler, switches
 
 
 def pack_code(entry: str, imports: list[str], object_file: bytes) -> bytes:

@@ -51,8 +51,9 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     """The document as layers of ordered strokes: an engraving, loose pieces, or holes."""
     report_progress("cutting")
     art, contour = document.art_layers, find_contour(document)
-    sheet = shapely.box(0, 0, document.width, document.height)
-    if document.bitmap or document.kind == "line":
+    # A sheet is cut in one way, which the lowest layer decides.
+    kind, sheet = art[0].kind, shapely.box(0, 0, document.width, document.height)
+    if document.bitmap or kind == "line":
         lines = scan_lines(document, machine, 0) if document.bitmap else art[0].paths
         width = MM_PER_INCH / document.bitmap.dpi if document.bitmap else art[0].stroke_width
         engraving = make_engraved_layer(lines, width or USUAL_KERF)
@@ -61,37 +62,39 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
 
     if document.pieces and document.is_window:
         job, templates = cut_templates(document, document.pieces, machine)
-        return add_mockup(_add_contour(job, contour), templates, machine)
+        return add_mockup(_add_contour(job, contour), templates, machine, shows_cuts=True)
 
     filled = [layer for layer in art if layer.stroke_width is None]
     layer_shapes = [layer.to_shapely(CHORD_ERROR) for layer in filled]
     shapes = np.concatenate([np.empty(0, object), *layer_shapes])
     traced = [layer.paths for layer in art if is_traced_line(layer)]
-    if document.kind == "pieces":
+    if kind == "pieces":
         job = _add_contour(
             _add_lines(cut_pieces(document, shapes, machine), traced, machine), contour
         )
-        return add_mockup(job, shapes if len(shapes) else np.array([sheet]), machine)
+        return add_mockup(
+            job, shapes if len(shapes) else np.array([sheet]), machine, shows_cuts=True
+        )
 
-    if document.kind in ("stencil", "slots"):
+    if kind in ("stencil", "slots"):
         check_length(shapes, document, machine)
     sheet = shape_sheet(document)
-    room = find_room(sheet, machine, has_bridges=document.kind == "stencil")
+    room = find_room(sheet, machine, has_bridges=kind == "stencil")
     if contour:
         # The border is the frame.
         room = sheet.buffer(-machine.gap)
     notes = (*document.notes, *warn_of_bridge(document, machine))
-    if document.kind == "stencil":
+    if kind == "stencil":
         wanted = choose_opening(filled, shapes, document, machine)
         scale, center = fit_into_room(wanted, room)
         wanted = shapely.transform(wanted, lambda points: center + scale * (points - center))
         traced = [lines.moved((scale, scale), tuple((1 - scale) * center)) for lines in traced]
         cuts = hold_islands(clear_thin_parts(wanted, room, machine), room, machine)
         is_blank = wanted.is_empty
-    elif document.kind == "slots":
+    elif kind == "slots":
         paths = shapely.intersection(offset_round(shapes, -machine.kerf / 2), room)
         cuts, is_blank = split_polygons(paths), len(shapes) == 0
-    elif document.kind == "discs":
+    elif kind == "discs":
         cuts, is_blank = holes_in_discs(shapes, room, machine), len(shapes) == 0
     else:
         shares = filled[0].ink_shares
@@ -100,7 +103,7 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
     notes += given_up
     if len(cuts) == 0:
         notes += () if traced and is_blank else (_explain_empty_sheet(is_blank, machine),)
-    elif document.kind == "stencil":
+    elif kind == "stencil":
         notes += warn_of_lost_detail(wanted, cuts, machine)
 
     # Lines that are cut leave webs as thin as they were drawn, and may free pieces.
@@ -153,7 +156,7 @@ def _add_lines(job: Document, lines: list[Paths], machine: Machine) -> Document:
 
 
 def warn_of_bridge(document: Document, machine: Machine) -> tuple[str, ...]:
-    if machine.bridge is None or document.kind not in ("stencil", "slots"):
+    if machine.bridge is None or not document.holds("stencil", "slots"):
         return ()
     if machine.bridge < machine.min_web:
         return (
@@ -176,7 +179,9 @@ def _explain_empty_sheet(is_blank: bool, machine: Machine) -> str:
     )
 
 
-def add_mockup(job: Document, material: Geometries, machine: Machine) -> Document:
+def add_mockup(
+    job: Document, material: Geometries, machine: Machine, shows_cuts: bool = False
+) -> Document:
     """What is left of the sheet, against a dark wall or a light."""
     stock, beyond = (_BURN, _LAMP) if machine.holes == "light" else (_WOOD, _BURN)
     layers = [
@@ -186,6 +191,6 @@ def add_mockup(job: Document, material: Geometries, machine: Machine) -> Documen
     # Holes show without a kerf, but lines do not.
     width = machine.kerf or USUAL_KERF
     for layer in job.layers:
-        if machine.kerf or layer.burn_width or job.kind == "pieces" or machine.cut_lines:
+        if machine.kerf or layer.burn_width or shows_cuts or machine.cut_lines:
             layers.append(replace(layer, paint=Paint.solid(beyond), stroke_width=width))
     return replace(job, toolpaths=Toolpaths(machine, tuple(layers)), transparent=False)

@@ -53,6 +53,8 @@ def _draw_templates(numbered: Numbered) -> tuple[Layer, Layer]:
     heights = FILL * fit_heights(numbered, _TALLEST_NUMBER / FILL, _NUMBER_LINE)
     strokes = draw_numbers(numbered.numbers, numbered.centers, np.maximum(heights, _NUMBER_LINE))
     return (
-        Layer("templates", outline_smoothly(numbered.pieces), Paint.solid(_PAINT_GRAY)),
+        Layer(
+            "templates", outline_smoothly(numbered.pieces), Paint.solid(_PAINT_GRAY), kind="pieces"
+        ),
         Layer("numbers", strokes, Paint.solid("black"), _NUMBER_LINE),
     )

@@ -33,7 +33,7 @@ def choose_pens(
     has_overprints = any(layer.paint.overprints for layer in layers)
     if machine.pens:
         pens = parse_colors(machine.pens.split(","))
-        may_mix = len(pens) > 1 and document.kind in ("pieces", "stencil")
+        may_mix = len(pens) > 1 and any(layer.is_flat for layer in layers)
         return Palette(paper, pens, has_overprints or may_mix), []
 
     levels = np.vstack([np.zeros((0, 3)), *(layer.paint.rgb for layer in layers)])

@@ -28,8 +28,9 @@ from vecart.output.toolpaths.stroke_order import order_strokes
 from vecart.output.toolpaths.traced_lines import is_traced_line
 
 # A share of a flat color's contrast with the paper. Chosen: a pen so near to it is used alone, as a
-# few lines of another would read as strays. Tiles get no such slack, which would band their hues.
-_FLAT_SLACK = 0.16
+# few lines of another would read as strays. Tiles get no such tolerance, which would band their
+# hues.
+_FLAT_TOLERANCE = 0.16
 # Chord errors a pen. Chosen: flattening a curve by so little does not show in the ink.
 _CHORD_ERRORS_PER_PEN = 25
 # Pens. Chosen: a wider line is filled as a band; a narrower one is nearer to one pass than to two.
@@ -37,7 +38,7 @@ _WIDEST_SINGLE_LINE = 1.5
 # Pens across a cell. Chosen: in a smaller cell, the least dot already inks over a third of it.
 _LEAST_CELL_WIDTH = 1.5
 # A share of the pen's width. Chosen: rows that are off by less move a mid-tone by under 5%.
-_ROW_SLACK = 0.1
+_ROW_TOLERANCE = 0.1
 # Millimeters. Chosen: a border is flattened only to find its middle.
 _BORDER_CHORD_ERROR = 0.01
 # Millimeters from a border's middle to its shapes. Chosen: more than the flattening of both.
@@ -49,7 +50,7 @@ def plan_plot(document: Document, machine: Machine) -> Document:
     report_progress("filling")
     layers = [layer for layer in document.layers if layer.role == "art" and len(layer)]
     palette, notes = choose_pens(document, layers, machine)
-    if machine.fill == "outline" and document.kind in ("pieces", "stencil", "bitmap"):
+    if machine.fill == "outline" and document.holds("pieces", "stencil", "bitmap"):
         strokes = _share_out_borders(layers, palette)
         strokes += _draw_layers(document, list(filter(is_traced_line, layers)), palette, machine)
     else:
@@ -93,7 +94,7 @@ def _find_covers(layer: Layer, palette: Palette, may_mix: bool) -> Floats:
     """(shapes, pens): the share of each shape that each pen inks."""
     levels, color_of = np.unique(layer.paint.rgb, axis=0, return_inverse=True)
     if may_mix:
-        mixes = mix_pens(levels / 255, palette, slack=_FLAT_SLACK * layer.paint.is_solid)
+        mixes = mix_pens(levels / 255, palette, slack=_FLAT_TOLERANCE * layer.paint.is_solid)
     else:
         # As opaque, so that an ink finds the pen of its own color on any paper.
         mixes = mix_pens(levels / 255, palette._replace(blends=False), 1)
@@ -106,13 +107,12 @@ def _draw_layers(
     """Pens with their strokes. All fills are sized up before the first is made."""
     strokes: list[tuple[int, Paths]] = []
     fills: list[Fill] = []
-    has_dots = document.kind in ("dots", "discs")
-    lead = _find_lead(layers, palette, machine) if document.kind == "pieces" else None
+    lead = _find_lead(layers, palette, machine)
     for layer in layers:
-        shapes = _find_shapes_to_fill(document, layer, machine)
+        shapes = _find_shapes_to_fill(layer, machine)
         if shapes is not None:
             shapes = _spare_paler_lines(shapes, layer, layers, machine)
-        may_mix = shapes is not None and not has_dots and palette.blends
+        may_mix = shapes is not None and not layer.has_dots and palette.blends
         cover = _find_covers(layer, palette, may_mix)
         if shapes is None:
             for pen in np.flatnonzero(cover.any(0)):
@@ -123,7 +123,7 @@ def _draw_layers(
                     else layer.paths.take(np.flatnonzero(cover[:, pen]))
                 )
                 strokes.append((int(pen), lines))
-        elif has_dots:
+        elif layer.has_dots:
             fills += plan_dots(shapes, cover, machine)
         else:
             shown, cover = shapes, cover[: len(shapes)]
@@ -141,21 +141,21 @@ def _draw_layers(
 def _find_lead(layers: list[Layer], palette: Palette, machine: Machine) -> Lead | None:
     """Among pieces, a line that was not traced runs along their borders."""
     for layer in layers:
-        if layer.stroke_width and not is_traced_line(layer):
+        if layer.kind == "pieces" and layer.stroke_width and not is_traced_line(layer):
             is_line = layer.stroke_width < _WIDEST_SINGLE_LINE * machine.pen
             cover = _find_covers(layer, palette, may_mix=palette.blends and not is_line)[0]
             return Lead(layer.stroke_width, cover, is_line)
     return None
 
 
-def _find_shapes_to_fill(document: Document, layer: Layer, machine: Machine) -> Geometries | None:
+def _find_shapes_to_fill(layer: Layer, machine: Machine) -> Geometries | None:
     """None if the pen draws the layer as lines. Wide lines make one shape."""
     chord_error = machine.pen / _CHORD_ERRORS_PER_PEN
-    if document.bitmap or document.kind == "line" or machine.fill == "outline":
+    if layer.kind in ("bitmap", "line") or machine.fill == "outline":
         return None
     if layer.stroke_width is None:
         shapes = layer.paths.polygons(chord_error)
-        has_round_dots = document.kind in ("dots", "discs") and layer.paths.codes.any()
+        has_round_dots = layer.has_dots and layer.paths.codes.any()
         return _restore_areas(shapes, layer.paths.areas()) if has_round_dots else shapes
     if is_traced_line(layer) or layer.stroke_width < _WIDEST_SINGLE_LINE * machine.pen:
         return None
@@ -254,7 +254,7 @@ def _explain_empty_plot(
 
 def _warn_of_unused_angle(document: Document, palette: Palette, machine: Machine) -> list[str]:
     """The one case that the settings cannot tell: spirals, with no pen to hatch over them."""
-    is_plain = machine.fill == "spiral" and document.kind in ("pieces", "stencil")
+    is_plain = machine.fill == "spiral" and any(layer.is_flat for layer in document.layers)
     is_usual = machine.hatch_angle == common_options()["hatch_angle"].default
     if is_usual or palette.blends or not is_plain:
         return []
@@ -264,7 +264,7 @@ def _warn_of_unused_angle(document: Document, palette: Palette, machine: Machine
 def _warn_of_wide_pen(document: Document, layers: list[Layer], machine: Machine) -> list[str]:
     art = document.page.art
     most_cells = art.width * art.height / (_LEAST_CELL_WIDTH * machine.pen) ** 2
-    if document.kind != "dots" or max(map(len, layers), default=0) <= most_cells:
+    if not any(layer.kind == "dots" and len(layer) > most_cells for layer in layers):
         return []
     return [
         f"A pen of {machine.pen:g} mm is too wide for cells this small, and shadows will fill in. "
@@ -274,7 +274,7 @@ def _warn_of_wide_pen(document: Document, layers: list[Layer], machine: Machine)
 
 def _warn_of_rows(document: Document, machine: Machine) -> list[str]:
     pitch = MM_PER_INCH / document.bitmap.dpi if document.bitmap else machine.pen
-    if abs(pitch - machine.pen) <= _ROW_SLACK * machine.pen:
+    if abs(pitch - machine.pen) <= _ROW_TOLERANCE * machine.pen:
         return []
     return [
         f"Rows are {pitch:.2g} mm apart and the pen is {machine.pen:g} mm wide, so tones will come "

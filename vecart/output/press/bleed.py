@@ -67,15 +67,15 @@ def add_bleed(document: Document, bleed: float) -> Document:
     if max(beyond, *reach) < _ON_THE_FRAME and not prints_paper:
         document = replace(document, notes=(*document.notes, _explain_idle_bleed(document)))
     sheet = Paths.of_box(-bleed, -bleed, page.width + bleed, page.height + bleed)
-    is_flat = document.kind in ("stencil", "pieces") and max(reach) > _ON_THE_FRAME
+    pushed = [layer for layer in document.layers if layer.is_flat and max(reach) > _ON_THE_FRAME]
     layers = []
     for layer in document.layers:
         if layer.role == "paper":
             layer = replace(layer, paths=sheet)
-        elif is_flat:
+        elif layer in pushed:
             layer = _push_layer(layer, page.art, reach)
         layers.append(layer)
-    page = page._replace(art=reach.around(page.art)) if is_flat else page
+    page = page._replace(art=reach.around(page.art)) if pushed else page
     larger = enlarge_page(replace(document, page=page, layers=tuple(layers)), bleed)
     return replace(larger, page=larger.page._replace(bleed_inset=0))
 

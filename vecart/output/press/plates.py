@@ -50,7 +50,7 @@ def split_plates(document: Document) -> dict[str, Document]:
     if document.toolpaths:
         inks = [(layer,) for layer in document.art_layers]
     else:
-        is_flat = document.kind in ("stencil", "pieces")
+        is_flat = any(layer.is_flat for layer in document.layers)
         inks = _separate_flat_colors(document) if is_flat else _separate_dots(document)
     plates = {}
     for number, layers in enumerate(inks, 1):

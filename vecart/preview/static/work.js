@@ -7,8 +7,6 @@ import { FRAMING, framingOf } from "./server.js";
 
 const STARTING = { auto: true };
 const PLACING = [...FRAMING, "focus"];
-// A poster in steps of red, green and blue has at most so many tones.
-const MOST_RGB_LEVELS = 4;
 
 export const isChosen = (state, name) => name in state.common || name in (state.own[state.style] ?? {});
 export const isToken = (value) => /^kept\/[0-9a-f]{32}\//.test(value);
@@ -85,12 +83,11 @@ export class Work {
     const now = this.jobOf(state).options, targetOf = (machine) => this.setup.machines[machine]?.target;
     const needsModel = ({ crop, mask }) => /^(face|subject)/.test(crop) || /^(subject|background)$/.test(mask);
     const isRefused = now.model === "none" && needsModel({ [name]: value });
-    const poster = {
-      inks: ["levels", "color", "colors"],
-      colors: ["inks", "color"],
-      color: ["inks", ...(value === "palette" ? [] : ["colors"]), ...(value === "rgb" && now.levels > MOST_RGB_LEVELS ? ["levels"] : [])],
-      levels: ["inks", ...(now.color === "rgb" && value > MOST_RGB_LEVELS ? ["color"] : [])],
-    };
+    const meets = ([option, values], held) => !values.length || values.map(String).includes(String(held[option]));
+    const own = this.setup.styles[state.style].conflicts
+      .flatMap(([one, other]) => [[one, other], [other, one]])
+      .filter(([one, other]) => one[0] === name && meets(one, { [name]: value }) && meets(other, now))
+      .map(([, [option]]) => option);
     return {
       width: ["height"],
       height: ["width"],
@@ -99,8 +96,7 @@ export class Work {
       for_: (targetOf(now.machine) ?? (isToken(now.machine) && value !== "print" ? null : value)) === value ? [] : ["machine"],
       crop: isRefused ? ["model"] : [],
       mask: isRefused ? ["model"] : [],
-      ...(state.style === "poster" ? poster : {}),
-    }[name] ?? [];
+    }[name] ?? own;
   }
 
   withStroke(state, stroke) {

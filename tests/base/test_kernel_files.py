@@ -1,6 +1,7 @@
 """A kernel is compiled again when anything that it is made from changes, and only then."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -34,7 +35,7 @@ from helpers import outer
 from vecart.base.kernels import kernel
 from vecart.base.progress import reporting_to
 @kernel
-def total(pair):
+def total(pair: Pair) -> int:
     return DIRECT + outer() + constants.DOTTED + TABLE[0] + pair.first
 with reporting_to(lambda stage, _: print(stage)):
     print(total(Pair(50000, 60000)))
@@ -73,33 +74,26 @@ def test_a_change_in_another_file_is_never_missed(run, tmp_path):
         assert run() == ["compiling", str(total)], old
 
 
-def test_a_damaged_index_costs_one_compile(run, tmp_path):
-    (index,) = tmp_path.glob("cache/**/*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
+@pytest.mark.parametrize("damage", [lambda x: x[:40], lambda x: x[:99] + bytes(99) + x[198:]])
+def test_a_damaged_file_costs_one_compile(run, tmp_path, damage):
+    (code,) = (x for x in tmp_path.glob("cache/vecart/total-*") if not x.suffix)
+    code.write_bytes(damage(code.read_bytes()))
     assert (run(), run()) == (["compiling", "54321"], ["54321"])
 
 
-def test_damaged_machine_code_costs_one_compile(run, tmp_path):
-    (code,) = tmp_path.glob("cache/**/*.nbc")
-    content = code.read_bytes()
-    start = content.index(b"\x7fELF" if sys.platform == "linux" else b"total") + 16
-    code.write_bytes(content[:start] + bytes(1024) + content[start + 1024 :])
-    assert (run(), run()) == (["compiling", "54321"], ["54321"])
+def test_a_kept_kernel_runs_without_numba(run):
+    assert run("import sys; sys.modules['numba'] = None") == ["54321"]
 
 
 @pytest.mark.parametrize(
     "change",
-    [
-        "del numba.core.runtime.nrt.rtsys",
-        "c = numba.core.caching.Cache; c.load_overload = lambda *a, f=c._load_overload: f(*a); "
-        "del c._load_overload",
-        "del numba.core.caching.NullCache",
-    ],
+    ["del numba.core.codegen.AOTCodeLibrary", "numba.core.codegen.AOTCodeLibrary.finalize = None"],
 )
-def test_without_one_of_numbas_internals_kernels_are_still_kept(run, tmp_path, change):
-    before = f"import numba; numba.njit(lambda: 0)(); {change}"
+def test_without_one_of_numbas_internals_kernels_still_run_and_are_kept(run, tmp_path, change):
+    shutil.rmtree(tmp_path / "cache")
+    before = f"import numba; {change}"
     assert run(before)[-1] == "54321"
     kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("cache/**/*.nbc")}
-    assert run(before) == ["54321"]
-    assert len(kept) == 2
+    assert run(before)[-1] == "54321"
+    assert len(kept) == 1
     assert {path: path.stat().st_mtime_ns for path in tmp_path.glob("cache/**/*.nbc")} == kept
