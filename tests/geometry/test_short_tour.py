@@ -9,7 +9,7 @@ from vecart.geometry.two_level_tour import exchange_partners, make_room_for_move
 
 
 @kernel
-def exchange(tour, a, c):
+def exchange(tour: two_level_tour.Tour, a: int, c: int) -> None:
     make_room_for_move(tour)
     exchange_partners(tour, a, c)
 

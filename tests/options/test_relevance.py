@@ -65,7 +65,7 @@ def test_a_style_with_no_rules_of_its_own_gets_the_common_ones():
     bars = Style(lambda picture: None)
     idle = idle_options(bars, resolve_options(bars, None, {"for_": "laser"}), "dxf")
     assert {"pen", "trap", "dpi", "bridge"} <= set(idle)
-    assert not {"numbers", "power", "dxf_version"} & set(idle)
+    assert not {"numbers", "feed", "dxf_version"} & set(idle)
 
 
 def test_python_and_the_command_line_say_it_once_and_still_write(cat, capsys):

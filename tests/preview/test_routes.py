@@ -28,6 +28,7 @@ from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.option import options_of
 from vecart.options.settings_file import resolve_options
+from vecart.options.style import Style
 from vecart.options.value_types import Number
 from vecart.picture.framing import Framing
 from vecart.preview.app import MOST_UPLOAD_BYTES, create_app
@@ -240,9 +241,9 @@ def test_a_style_that_the_preview_never_heard_of_gets_controls_and_a_thumbnail(c
         job = Job(request, 1000)
         paths = Paths.of_box(0, 0, job.picture.width, girth * job.picture.height)
         color = "#" + job.picture.color[0, 0].tobytes().hex()
-        return job.document([Layer("band", paths, Paint.solid(color))], "pieces")
+        return job.document([Layer("band", paths, Paint.solid(color))])
 
-    monkeypatch.setitem(STYLES, "band", band)
+    monkeypatch.setitem(RECORDS, "band", Style(band))
     monkeypatch.setitem(sys.modules, "vecart.styles.band", SimpleNamespace(draw=draw))
     page = Page(encoded(np.full((20, 30, 3), (0, 90, 200), np.uint8)))
     girth = page.setup["styles"]["band"]["options"][0]

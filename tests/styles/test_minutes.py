@@ -17,6 +17,7 @@ from vecart.picture.reading import read_picture
 from vecart.preview.command import command_line
 from vecart.preview.form import offered_options, values_of
 from vecart.preview.form_state import describe_state
+from vecart.records import RECORDS
 
 PLOTTER = {"machine": "grbl-servo", "pen": 0.5, "width": 50}
 JOBS = [
@@ -75,7 +76,8 @@ def test_a_stream_is_read_once_for_all_the_tries():
 
 def test_the_previews_counts_give_way_to_a_time_and_its_command_says_the_same():
     typed = {"for_": "plotter", "minutes": 5, "cells": 9, "auto": False}
-    state = describe_state("mosaic", offered_options("mosaic"), typed, read_picture(photo(), 999))
+    picture = read_picture(photo(), 999)
+    state = describe_state(RECORDS["mosaic"], offered_options("mosaic"), typed, picture)
     command = command_line("mosaic", "a.png", "a.svg", values_of("mosaic", state["options"]), {})
     assert command == "vecart mosaic a.png -o a.svg --no-auto --for plotter --minutes 5"
 

@@ -37,7 +37,7 @@ def layer(squares, *gradients, opacity=1.0):
     left, top = 40 * (np.array(squares) % 3), 40 * (np.array(squares) // 3)
     rgb = np.array([GOLD] * max(1, len(gradients)), np.uint8)
     paths = Paths.of_polygons(shapely.box(left, top, left + 40, top + 40))
-    return Layer("art", paths, Paint(rgb, gradients=gradients, opacity=opacity))
+    return Layer("art", paths, Paint(rgb, gradients=gradients, opacity=opacity), kind="pieces")
 
 
 def document(*layers, **fields):
