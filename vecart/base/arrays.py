@@ -25,6 +25,7 @@ Bytes2D = Annotated[Bytes, 2]
 Bytes3D = Annotated[Bytes, 3]
 Ints1D = Annotated[Ints, 1]
 Ints2D = Annotated[Ints, 2]
+Ints3D = Annotated[Ints, 3]
 Labels1D = Annotated[Labels, 1]
 Labels2D = Annotated[Labels, 2]
 Floats1D = Annotated[Floats, 1]
@@ -50,7 +51,13 @@ def offsets_of(counts: NDArray[np.integer[Any]] | Bools) -> Ints:
 
 def owners_of(offsets: Ints) -> Ints:
     """The index of the run that each item belongs to."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.repeat(np.arange(len(offsets) - 1), offsets[1:] - offsets[:-1])
+
+
+def find_runs(values: NDArray[Any]) -> tuple[Ints, Ints, NDArray[Any]]:
+    """Where each run of equal values starts, its length, and its value."""
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    return starts, np.diff(starts, append=len(values)), values[starts]
 
 
 def slices_of(count: int, step: int) -> list[slice]:

@@ -6,7 +6,7 @@ quickly, is safe in a threaded or forked caller, and lets Ctrl-C in between two 
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
@@ -16,6 +16,8 @@ from vecart.base.compiling.sources import zeros as zeros
 from vecart.base.cores import THREADS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _Arguments = ParamSpec("_Arguments")
 
 # Chosen: enough for a thread's block to outweigh the cost of handing it out, and to stay in cache.
@@ -76,6 +78,13 @@ def in_parallel(
     for future in helpers:
         if not future.cancel():
             future.result()
+
+
+def map_in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """For work that spends its time in kernels, shapely or large arrays, which release the GIL."""
+    results: dict[int, _Result] = {}
+    in_parallel(len(items), 1, lambda k, _: results.update({k: work(items[k])}))
+    return [results[k] for k in range(len(items))]
 
 
 @cache

@@ -4,6 +4,7 @@ import numpy as np
 
 from vecart.base.arrays import Bools, Bools1D, Floats, Floats1D, Ints, Points, Points1D
 from vecart.base.kernels import kernel
+from vecart.geometry.vectors import magnitude
 
 
 def select_essential_points(points: Points, offsets: Ints, tolerances: Floats) -> Bools:
@@ -36,7 +37,7 @@ def _split_chords(points: Points1D, tolerances: Floats1D, kept: Bools1D) -> None
             offset = points[i] - points[start]
             along = (offset * chord.conjugate()).real / (chord.real**2 + chord.imag**2 + 1e-18)
             nearest = min(max(along, 0.0), 1.0) * chord
-            distance = abs(offset - nearest) / tolerances[i]
+            distance = magnitude(offset - nearest) / tolerances[i]
             if distance > worst:
                 worst, furthest = distance, i
         if furthest == start:

@@ -138,13 +138,15 @@ class Paths:
         offsets = offsets_of(pieces)
         flat = np.repeat(points[nodes], pieces, axis=0)
 
-        slots, owner, t = _list_inner_steps(offsets, cubics)
-        flat[slots] = _evaluate_cubics(handles[owner], t)
-        slots, owner, t = _list_inner_steps(offsets, arcs)
-        half = half_turns(start, middle, end)
-        flat[slots] = _evaluate_arcs(start[owner], end[owner], half[owner], t)
         lines = self.of_lines(flat, offsets[np.searchsorted(nodes, self.rings)], self.shapes)
-        lines.codes[slots] = THROUGH if keep_arcs else NODE
+        if len(cubics):
+            slots, owner, t = _list_inner_steps(offsets, cubics)
+            flat[slots] = _evaluate_cubics(handles[owner], t)
+        if len(arcs):
+            slots, owner, t = _list_inner_steps(offsets, arcs)
+            half = half_turns(start, middle, end)
+            flat[slots] = _evaluate_arcs(start[owner], end[owner], half[owner], t)
+            lines.codes[slots] = THROUGH if keep_arcs else NODE
         return lines
 
     def without_arcs(self) -> Self:

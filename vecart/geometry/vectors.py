@@ -3,6 +3,7 @@
 import numpy as np
 
 from vecart.base.arrays import Floats, Points
+from vecart.base.kernels import helper
 
 # Radians. Chosen: a line passes as an arc this flat, since `along_arc` divides by sin(half).
 _LEAST_HALF_TURN = 1e-9
@@ -12,6 +13,12 @@ _MOST_HALF_TURN = 3
 
 def unit_vectors(vectors: Points) -> Points:
     return vectors / np.maximum(np.abs(vectors), 1e-12)
+
+
+@helper
+def magnitude(z: complex) -> float:
+    """For kernels. `abs` guards against overflow, and takes several times as long."""
+    return float(np.sqrt(z.real * z.real + z.imag * z.imag))
 
 
 def as_pairs(points: Points) -> Floats:

@@ -5,11 +5,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from vecart.base.arrays import Floats, Pixels, Pixels1D, Pixels2D, Pixels3D
+from vecart.base.arrays import Floats, Pixels, Pixels2D, Pixels3D
 from vecart.base.kernels import helper, in_parallel, kernel, rows_per_block, zeros
 
-# Sigmas. Derived: the Gaussian beyond holds under 0.05% of its weight.
-_BLUR_REACH = 3.5
+# Sigmas. Derived: the Gaussian beyond holds under 0.05% of its weight, and so does its derivative.
+_BLUR_REACH, _SLOPE_REACH = 3.5, 4.0
 
 
 def gaussian_blur(plane: Pixels, sigma: float) -> Pixels:
@@ -18,13 +18,27 @@ def gaussian_blur(plane: Pixels, sigma: float) -> Pixels:
     scipy.ndimage gives the same, but on one thread, and importing it costs more than a halftone's
     blurs together.
     """
-    radius = max(1, round(_BLUR_REACH * sigma))
+    taps = _sample_gaussian(sigma, _BLUR_REACH)
+    return _filter_separably(plane, taps, taps)
+
+
+def gaussian_slopes(plane: Pixels, sigma: float) -> tuple[Pixels, Pixels]:
+    """The derivatives of that blur, across and down."""
+    taps = _sample_gaussian(sigma, _SLOPE_REACH)
+    slopes = taps * (np.arange(len(taps)) - len(taps) // 2) / sigma**2
+    return _filter_separably(plane, taps, slopes), _filter_separably(plane, slopes, taps)
+
+
+def _sample_gaussian(sigma: float, reach: float) -> Floats:
+    radius = max(1, round(reach * sigma))
     taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
-    result = np.empty(plane.shape, np.float32)
-    in_parallel(
-        len(plane), rows_per_block(plane.shape[1]), _blur_rows,
-        np.ascontiguousarray(plane, np.float32), (taps / taps.sum()).astype(np.float32), result,
-    )  # fmt: skip
+    return np.asarray(taps / taps.sum())
+
+
+def _filter_separably(plane: Pixels, down: Floats, across: Floats) -> Pixels:
+    plane, result = np.ascontiguousarray(plane, np.float32), np.empty(plane.shape, np.float32)
+    taps = np.array([down, across], np.float32)
+    in_parallel(len(plane), rows_per_block(plane.shape[1]), _blur_rows, plane, taps, result)
     return result
 
 
@@ -58,25 +72,25 @@ def _mirror_index(index: int, size: int) -> int:
 
 
 @kernel
-def _blur_rows(start: int, stop: int, plane: Pixels2D, taps: Pixels1D, result: Pixels2D) -> None:
-    """Each row of the result is the taps down the columns, into `line`, and then along it."""
+def _blur_rows(start: int, stop: int, plane: Pixels2D, taps: Pixels2D, result: Pixels2D) -> None:
+    """The first row of taps runs down the columns, into `line`, and the second along that."""
     height, width = plane.shape
-    radius = len(taps) // 2
+    radius = taps.shape[1] // 2
     line = zeros(width + 2 * radius, np.float32)
     middle = line[radius:]
     for row in range(start, stop):
         out = result[row]
         for x in range(width):
             middle[x] = out[x] = 0
-        for k in range(len(taps)):
-            source, tap = plane[_mirror_index(row + k - radius, height)], taps[k]
+        for k in range(2 * radius + 1):
+            source, tap = plane[_mirror_index(row + k - radius, height)], taps[0, k]
             for x in range(width):
                 middle[x] += tap * source[x]
         for k in range(radius):
             line[k] = middle[_mirror_index(k - radius, width)]
             middle[width + k] = middle[_mirror_index(width + k, width)]
-        for k in range(len(taps)):
-            shifted, tap = line[k:], taps[k]
+        for k in range(2 * radius + 1):
+            shifted, tap = line[k:], taps[1, k]
             for x in range(width):
                 out[x] += tap * shifted[x]
 

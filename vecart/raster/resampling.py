@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 
 from vecart.base.arrays import Pixels
-from vecart.base.kernels import helper
+from vecart.base.kernels import helper, in_parallel, rows_per_block
 from vecart.raster.filters import dilate, gaussian_blur
 
 # Pixels. Chosen: a blur this wide leaves nothing that a finer grid would show.
@@ -16,8 +16,14 @@ def resize(
 ) -> Pixels:
     if image.shape[1:] == (height, width):
         return image
-    planes = [Image.fromarray(plane).resize((width, height), method) for plane in image]
-    return np.stack([np.asarray(plane) for plane in planes])
+    result = np.empty((len(image), height, width), np.float32)
+
+    def resize_planes(start: int, stop: int) -> None:
+        for k in range(start, stop):
+            result[k] = np.asarray(Image.fromarray(image[k]).resize((width, height), method))
+
+    in_parallel(len(image), rows_per_block(max(image[0].size, width * height)), resize_planes)
+    return result
 
 
 def resize_without_ringing(image: Pixels, width: int, height: int) -> Pixels:

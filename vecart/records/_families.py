@@ -19,7 +19,10 @@ _DOTS, _DOTS_OF_SEVERAL = 40_000, 25_000
 _SPARE_PIECES = 1.5
 
 CELL_KERNELS = "split_boxes blur_rows fill_buckets cut_cells measure_cells"
-OUTLINE_KERNELS = "follow_chains split_chords solve_chains project_onto_chains sweep_strips"
+OUTLINE_KERNELS = (
+    "follow_chains split_chords solve_chains sample_pieces project_onto_chains add_outer_products "
+    "sweep_strips"
+)
 PALETTE_HINT = {"hint": "Use only these. Drop a .gpl or .csv file of your own.", "unset": "any"}
 
 

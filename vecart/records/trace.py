@@ -47,8 +47,8 @@ class _Trace(FlatStyle):
         "logo.jpg -o vinyl.svg --colors 3 --layout cutout --background clear",
     )
     kernels = (
-        "blur_rows range_rows measure_blocks snap_rows sum_moments measure_losses merge_pairs "
-        "bend_rows solve_tiles average_squares paint_rows unmix_rows label_rows "
+        "blur_rows range_rows measure_blocks snap_rows number_parts sum_moments measure_losses "
+        "merge_pairs bend_rows solve_tiles average_squares paint_rows unmix_rows label_rows "
         f"compare_with_picture fit_block sweep look_up_colors {OUTLINE_KERNELS} fill_rows"
     )
     why_empty = "all of it was taken for background. Use --background keep, or more --colors"

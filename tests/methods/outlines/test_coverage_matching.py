@@ -43,7 +43,6 @@ def moves_of(coverage, corners):
 def test_a_polygon_is_drawn_with_its_exact_areas(name):
     corners = SHAPES[name]
     coverage = coverage_of(corners)
-    # A wrong outline is pushed, and leaves nothing behind on the canvas.
     shrunk = corners + 0.1 * (corners.mean() - corners)
     assert np.abs(moves_of(coverage, shrunk)).max() > 0.01
     assert moves_of(coverage, corners) == pytest.approx(0, abs=1e-5)

@@ -15,8 +15,9 @@ from vecart.base.arrays import (
     owners_of,
     take_runs,
 )
-from vecart.base.kernels import kernel
+from vecart.base.kernels import kernel, map_in_parallel
 from vecart.base.progress import report_progress
+from vecart.geometry.vectors import magnitude
 from vecart.methods.outlines.alignment import align_lines
 from vecart.methods.outlines.chain_segmentation import segment_chains, trust_points
 from vecart.methods.outlines.chains import Chains, Gauge
@@ -101,10 +102,14 @@ def _fit_best_draft(
         squared = square_corners(chains)
         firm = np.where(squared.points == chains.points, trust, _SQUARE_TRUST)
         readings.append((squared, firm, *_SQUARE_READING))
-    drafts = [
-        _draft_curves(own, weights, Leeway(factor * tolerances, factor * slacks, price), gauge)
-        for own, weights, factor, price in readings
-    ]
+
+    def draft(reading: tuple[Chains, Floats, float, float]) -> _Draft:
+        own, weights, factor, price = reading
+        return _draft_curves(
+            own, weights, Leeway(factor * tolerances, factor * slacks, price), gauge
+        )
+
+    drafts = map_in_parallel(draft, readings)
     contest_tolerances = tolerances + _CONTEST_TOLERANCE_PER_NOISE * noise
     curves, spans = drafts[0]
     if len(drafts) > 1:
@@ -216,11 +221,12 @@ def _project_onto_chains(
     for piece in range(len(spans)):
         k, last = spans[piece, 0], spans[piece, 1]
         for i in range(offsets[piece], offsets[piece + 1]):
-            while k + 1 < last and abs(chain[k + 2] - points[i]) < abs(chain[k] - points[i]):
+            point = points[i]
+            while k + 1 < last and magnitude(chain[k + 2] - point) < magnitude(chain[k] - point):
                 k += 1
             step = chain[k + 1] - chain[k]
-            along = ((points[i] - chain[k]) * step.conjugate()).real / (abs(step) ** 2 + 1e-18)
+            along = ((point - chain[k]) * step.conjugate()).real / (magnitude(step) ** 2 + 1e-18)
             along = min(max(along, 0.0), 1.0)
             foot = chain[k] + along * step
-            moves[i] = ((foot - points[i]) * normals[i].conjugate()).real
+            moves[i] = ((foot - point) * normals[i].conjugate()).real
             weights[i] = trust[k] + along * (trust[k + 1] - trust[k])

@@ -11,11 +11,13 @@ G_r. Dividing by the largest gradient turns that angle into pixels.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from vecart.base.arrays import Floats, Ints, Points, owners_of
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Floats3D, Ints1D, Ints2D, Points
+from vecart.base.kernels import kernel
 from vecart.geometry.vectors import along_arc, half_turn_through
 from vecart.methods.outlines.chains import Chains, keep_within_frame
 from vecart.methods.outlines.curve_rules import Rules, linearize_rules
@@ -37,6 +39,14 @@ _LONGEST_STEP = 1.0
 _LONGEST_HANDLE_STEP = 0.05
 
 
+class _Terms(NamedTuple):
+    """Parts of the normal equations, each in the x and y of n points."""
+
+    points: Ints2D  # (parts, n)
+    blocks: Floats3D  # (parts, 2 n, 2 n) of the matrix
+    sides: Floats2D  # (parts, 2 n) of the right-hand side
+
+
 def refine_curves(
     curves: Curves,
     aim: Aim,
@@ -55,18 +65,13 @@ def refine_curves(
     x, y = curves.points.real, curves.points.imag
     is_fixed = np.column_stack([x % size.real == 0, y % size.imag == 0])
     is_fixed[chains.held] = True
-    damping = scipy.sparse.diags_array(_DAMPING + _FIXED_DAMPING * is_fixed.ravel())
+    damping = _DAMPING + _FIXED_DAMPING * is_fixed.ravel()
     start, nodes = curves.points, np.unique(curves.pieces[:, [0, 3]])
     for _ in range(rounds):
-        rows, wanted = _build_sample_equations(curves, aim, spacing)
+        terms = [_sum_sample_terms(curves, aim, spacing)]
         if rules is not None:
-            rule_rows, corrections = _build_rule_equations(curves, rules)
-            rows = scipy.sparse.vstack([rows, rule_rows], "csr")
-            wanted = np.append(wanted, corrections)
-        # The normal equations are positive definite: order them as symmetric, and do not pivot.
-        system = (rows.T @ rows + damping).tocsc()
-        factors = scipy.sparse.linalg.splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
-        step = factors.solve(rows.T @ wanted).view(np.complex128)
+            terms.append(_list_rule_terms(curves, rules))
+        step = _solve_normal_equations(terms, damping).view(np.complex128)
         step[chains.held] = 0
         step = _limit_step(curves, step)
         strayed = (curves.points + step - start)[nodes]
@@ -75,32 +80,63 @@ def refine_curves(
     return curves
 
 
-def _build_sample_equations(
-    curves: Curves, aim: Aim, spacing: float
-) -> "tuple[scipy.sparse.csr_array, Floats]":
-    """The rows sqrt(w_k) J_k, and their right-hand sides sqrt(w_k) m_k."""
+def _sum_sample_terms(curves: Curves, aim: Aim, spacing: float) -> _Terms:
+    """For each piece, the sums of w_k J_k' J_k and of w_k J_k' m_k over its samples."""
     samples = curves.sampled(spacing)
     moves, weights = aim(samples)
-    piece = owners_of(samples.offsets)
-    roots = np.sqrt(weights * (curves.lengths() / np.diff(samples.offsets))[piece])
-    rows = _assemble_rows(curves.pieces[piece], samples.sway * roots[:, None], len(curves.points))
-    return rows, moves * roots
+    count, lengths = len(curves.kinds), curves.lengths() / np.diff(samples.offsets)
+    terms = _Terms(curves.pieces, np.zeros((count, 8, 8)), np.zeros((count, 8)))
+    rows = samples.sensitivity.view(np.float64)
+    _add_outer_products(rows, samples.offsets, moves, weights, lengths, terms)
+    return terms
 
 
-def _build_rule_equations(curves: Curves, rules: Rules) -> "tuple[scipy.sparse.csr_array, Floats]":
-    """The rows G_r and their right-hand sides -e_r, both times sqrt(stiffness) / max |G_r|."""
+@kernel
+def _add_outer_products(
+    rows: Floats2D,
+    offsets: Ints1D,
+    moves: Floats1D,
+    weights: Floats1D,
+    lengths: Floats1D,
+    terms: _Terms,
+) -> None:
+    for piece in range(len(lengths)):
+        for k in range(offsets[piece], offsets[piece + 1]):
+            for i in range(8):
+                weighted = weights[k] * lengths[piece] * rows[k, i]
+                if weighted != 0:
+                    terms.sides[piece, i] += weighted * moves[k]
+                    for j in range(8):
+                        terms.blocks[piece, i, j] += weighted * rows[k, j]
+
+
+def _list_rule_terms(curves: Curves, rules: Rules) -> _Terms:
+    """G_r' G_r and -G_r' e_r, both times stiffness / max |G_r|^2."""
     errors, indices, gradients = linearize_rules(curves, rules)
     scales = np.sqrt(_RULE_STIFFNESS) / (np.abs(gradients).max(1, initial=0) + 1e-9)
-    rows = _assemble_rows(indices, gradients * scales[:, None], len(curves.points))
-    return rows, -errors * scales
+    rows = (gradients * scales[:, None]).view(np.float64)
+    return _Terms(indices, rows[:, :, None] * rows[:, None], -rows * (errors * scales)[:, None])
 
 
-def _assemble_rows(indices: Ints, gradients: Points, count: int) -> "scipy.sparse.csr_array":
-    """A sparse row for each row of point indices, over the x and y of all `count` points."""
-    columns = (2 * indices[..., None] + np.arange(2)).ravel()
-    starts = np.arange(len(indices) + 1) * 2 * indices.shape[1]
-    values = np.ascontiguousarray(gradients).view(np.float64).ravel()
-    return scipy.sparse.csr_array((values, columns, starts), shape=(len(indices), 2 * count))
+def _solve_normal_equations(terms: list[_Terms], damping: Floats) -> Floats:
+    """The terms are assembled as in the finite element method."""
+    size = len(damping)
+    entries, right_side = [(damping, np.arange(size), np.arange(size))], np.zeros(size)
+    for points, blocks, sides in terms:
+        unknowns = (2 * points[..., None] + np.arange(2)).reshape(sides.shape)
+        right_side += np.bincount(unknowns.ravel(), sides.ravel(), size)
+        used = np.flatnonzero(blocks != 0)
+        row, column = np.divmod(used, width := sides.shape[1])
+        entries.append(
+            (blocks.take(used), unknowns.take(row), unknowns.take(row // width * width + column))
+        )
+    values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+    system = scipy.sparse.csc_array((values, (rows, columns)), shape=(size, size))
+    # It is positive definite: order it as symmetric, and do not pivot.
+    factors = scipy.sparse.linalg.splu(
+        system, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, relax=1, panel_size=1
+    )
+    return factors.solve(right_side)
 
 
 def _limit_step(curves: Curves, step: Points) -> Points:

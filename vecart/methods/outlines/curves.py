@@ -7,6 +7,7 @@ import numpy as np
 
 from vecart.base.arrays import (
     Floats,
+    Floats1D,
     Ints,
     Ints1D,
     Points,
@@ -15,8 +16,9 @@ from vecart.base.arrays import (
     offsets_of,
     owners_of,
 )
+from vecart.base.kernels import helper, kernel
 from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
-from vecart.geometry.vectors import along_arc, as_pairs, half_turn_through, unit_vectors
+from vecart.geometry.vectors import along_arc, as_pairs, half_turn_through, magnitude
 
 # The kinds of piece, from the simplest.
 LINE, ARC, CUBIC = range(3)
@@ -49,9 +51,8 @@ class CurveSamples(NamedTuple):
     points: Points1D  # (samples,) pixels
     normals: Points1D  # (samples,) unit vectors toward the outer side
     offsets: Ints1D  # (pieces + 1,) where each piece's samples start
-    sway: (
-        Points2D  # (samples, 4) moving a piece's point k by d moves a sample out by d . sway[:, k]
-    )
+    # (samples, 4) moving a piece's point k by d moves a sample out by d . sensitivity[:, k]
+    sensitivity: Points2D
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +74,12 @@ class Curves:
         steps = np.ceil(self.lengths() / spacing).astype(np.int64)
         steps = np.maximum(steps, _FEWEST_STEPS[self.kinds])
         offsets = offsets_of(steps + 1)
-        piece = owners_of(offsets)
-        t = (np.arange(offsets[-1]) - offsets[piece]) / steps[piece]
-        controls, kinds = self.points[self.pieces[piece]], self.kinds[piece]
-
-        points, normals, sway = _sample_lines_and_cubics(controls, kinds, t)
-        on_arc = kinds == ARC
-        points[on_arc], normals[on_arc], sway[on_arc] = _sample_arcs(controls[on_arc], t[on_arc])
-        return CurveSamples(points, normals, offsets, sway)
+        controls = self.points[self.pieces]
+        halves = half_turn_through(controls[:, 0], controls[:, 1], controls[:, 3])
+        points, normals = np.empty((2, offsets[-1]), np.complex128)
+        samples = CurveSamples(points, normals, offsets, np.empty((len(points), 4), np.complex128))
+        _sample_pieces(controls, self.kinds, halves, samples)
+        return samples
 
     def within(self, size: complex) -> "Curves":
         """With any piece that bulges out of the picture flattened until it does not.
@@ -139,51 +138,79 @@ class Curves:
         return Paths(as_pairs(points), codes, rings, np.arange(len(rings)))
 
 
-def _sample_lines_and_cubics(
-    controls: Points, kinds: Ints, t: Floats
-) -> tuple[Points, Points, Points]:
-    """The point, normal and sway at each t, for (samples, 4) control points.
-
-    The point is sum_k weight_k(t) control_k, with Bernstein's weights. So control k's sway is its
-    weight times the normal.
-    """
-    a, b, c, d = controls.T
-    s = 1 - t
-    weights = np.column_stack([s**3, 3 * s * s * t, 3 * s * t * t, t**3])
-    weights[kinds == LINE] = np.column_stack([s, 0 * t, 0 * t, t])[kinds == LINE]
-    # Summed from a, so that a line along the frame stays exactly on it.
-    points = a + weights[:, 1] * (b - a) + weights[:, 2] * (c - a) + weights[:, 3] * (d - a)
-    headings = s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)
-    normals = -1j * unit_vectors(np.where(kinds == CUBIC, headings, d - a))
-    return points, normals, weights * normals[:, None]
+@kernel
+def _sample_pieces(
+    controls: Points2D, kinds: Ints1D, halves: Floats1D, samples: CurveSamples
+) -> None:
+    """From each piece's four points, its kind, and half its turn if it is an arc."""
+    for piece in range(len(kinds)):
+        first, last = samples.offsets[piece], samples.offsets[piece + 1] - 1
+        a, b, c, d = controls[piece, 0], controls[piece, 1], controls[piece, 2], controls[piece, 3]
+        if kinds[piece] == ARC:
+            _sample_arc(a, d, halves[piece], first, last, samples)
+        else:
+            _sample_line_or_cubic((a, b, c, d), kinds[piece] == LINE, first, last, samples)
 
 
-def _sample_arcs(controls: Points, t: Floats) -> tuple[Points, Points, Points]:
-    """The point, normal and sway at each t, for (samples, 4) control points.
+@helper
+def _sample_line_or_cubic(
+    controls: tuple[complex, complex, complex, complex],
+    is_line: bool,
+    first: int,
+    last: int,
+    samples: CurveSamples,
+) -> None:
+    """The point is sum_k weight_k(t) control_k, with Bernstein's weights. So control k's
+    sensitivity is its weight times the normal."""
+    a, b, c, d = controls
+    for i in range(first, last + 1):
+        t = (i - first) / (last - first)
+        s = 1 - t
+        weights, heading = (s, 0.0, 0.0, t), d - a
+        if not is_line:
+            weights = s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t
+            heading = s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)
+        # Summed from a, so that a line along the frame stays exactly on it.
+        samples.points[i] = a + weights[1] * (b - a) + weights[2] * (c - a) + weights[3] * (d - a)
+        samples.normals[i] = normal = _outward_normal(heading)
+        for k in range(4):
+            samples.sensitivity[i, k] = weights[k] * normal
+
+
+@helper
+def _sample_arc(
+    start: complex, end: complex, half: float, first: int, last: int, samples: CurveSamples
+) -> None:
+    """The points are those of `along_arc`.
 
     When a circle shifts and grows, its motion along the normal is a constant plus a sinusoid of
     the angle. The motions of its start, middle and end fix that, by trigonometric interpolation
     in Lagrange's form: each point's weight is the product of the sines that vanish at the others.
     """
-    start, middle, _, end = controls.T
-    half = half_turn_through(start, middle, end)
-    points = along_arc(start, end, half, t)
-    middle_normal = -1j * unit_vectors(end - start)
-    normals = middle_normal * np.exp(1j * half * (2 * t - 1))
-
-    from_start, from_middle, from_end = (
-        np.sin(half * (t - zero)) / np.sin(half / 2) for zero in (0, 0.5, 1)
-    )
-    scaled_normal = middle_normal / (2 * np.cos(half / 2))
-    sway = np.column_stack(
-        [
-            from_middle * from_end * scaled_normal * np.exp(-1j * half),
+    # These turn back by a quarter and by a half of the arc's angle.
+    quarter_back = complex(np.cos(half / 2), -np.sin(half / 2))
+    half_back = quarter_back * quarter_back
+    middle_normal = _outward_normal(end - start)
+    scaled_normal, per_sine = middle_normal * (0.5 / quarter_back.real), -1 / quarter_back.imag
+    for i in range(first, last + 1):
+        angle = half * (i - first) / (last - first)
+        turn = complex(np.cos(angle), np.sin(angle))
+        samples.points[i] = start - (end - start) * (turn.imag / half_back.imag) * turn * half_back
+        samples.normals[i] = middle_normal * turn * turn * half_back
+        from_start, from_end = per_sine * turn.imag, per_sine * (turn * half_back).imag
+        from_middle = per_sine * (turn * quarter_back).imag
+        samples.sensitivity[i, 0] = from_middle * from_end * scaled_normal * half_back
+        samples.sensitivity[i, 1], samples.sensitivity[i, 2] = (
             -from_start * from_end * middle_normal,
-            0 * half,
-            from_start * from_middle * scaled_normal * np.exp(1j * half),
-        ]
-    )
-    return points, normals, sway
+            0j,
+        )
+        samples.sensitivity[i, 3] = from_start * from_middle * scaled_normal * half_back.conjugate()
+
+
+@helper
+def _outward_normal(heading: complex) -> complex:
+    length = max(magnitude(heading), 1e-12)
+    return complex(heading.imag / length, -heading.real / length)
 
 
 def _find_pieces_near_frame(samples: CurveSamples, size: complex, margin: float) -> Ints:

@@ -26,6 +26,7 @@ from vecart.base.arrays import (
     Points2D,
 )
 from vecart.base.kernels import helper, in_parallel, kernel, zeros
+from vecart.geometry.vectors import magnitude
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE
 from vecart.methods.outlines.piece_fitting import (
     MOST_SAMPLES,
@@ -123,7 +124,6 @@ def _solve_chains(
         first = chains.offsets[number]
         chain = _take_chain(chains, leeway, number)
         costs = zeros(len(chain.points))
-        costs[0] = 0
         for j in range(1, len(costs)):
             if chain.breaks[j]:
                 piece = _find_last_piece(chain, costs, j, space)
@@ -138,9 +138,8 @@ def _take_chain(chains: MarkedChains, leeway: Leeway, number: int) -> _PricedCha
     first, stop = chains.offsets[number], chains.offsets[number + 1]
     points = chains.points[first:stop]
     traveled = zeros(len(points))
-    traveled[0] = 0
     for k in range(1, len(points)):
-        traveled[k] = traveled[k - 1] + abs(points[k] - points[k - 1])
+        traveled[k] = traveled[k - 1] + magnitude(points[k] - points[k - 1])
     return _PricedChain(
         points,
         chains.trust[first:stop],
@@ -167,6 +166,8 @@ def _find_last_piece(chain: _PricedChain, costs: Floats, j: int, space: FitSpace
     for i in range(j - 1, -1, -1):
         is_whole = i == 0 and j == len(points) - 1
         has_given_up = simplest_kind > CUBIC or tried > _MOST_SKIPPED
+        if has_given_up and j < len(points) - 1:
+            break
         if not breaks[i] or (has_given_up and not is_whole):
             continue
         tried += 1
@@ -189,7 +190,7 @@ def _find_last_piece(chain: _PricedChain, costs: Floats, j: int, space: FitSpace
 
             if cost + error < best_cost:
                 best_cost, best_origin, best_kind = cost + error, i, kind
-                best_handles = space.solution[1], space.solution[2]
+                best_handles = space.handles[0], space.handles[1]
             if kind == simplest_kind and error > _HOPELESS_ERROR * line_price:
                 simplest_kind += 1
     if best_cost == np.inf:

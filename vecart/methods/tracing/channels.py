@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vecart.base.arrays import Bytes, Floats, Ints, Pixels
+from vecart.base.kernels import in_parallel, rows_per_block
 from vecart.methods.tracing.given_palette import allowed_colors, find_paper, match_as_inks
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.picture.reading import Picture
@@ -54,7 +55,14 @@ def in_color(image: NDArray[Any]) -> NDArray[Any]:
 
 def to_rows(image: Pixels) -> Pixels:
     """3 or 4 planes as (height, width, 4)."""
-    return np.stack([*image, np.ones_like(image[0])][:4], 2)
+    rows = np.empty((*image.shape[1:], 4), image.dtype)
+
+    def interleave(top: int, bottom: int) -> None:
+        for channel in range(4):
+            rows[top:bottom, :, channel] = image[channel, top:bottom] if channel < len(image) else 1
+
+    in_parallel(len(rows), rows_per_block(image.shape[2]), interleave)
+    return rows
 
 
 def to_straight_colors(colors: Floats) -> Floats:

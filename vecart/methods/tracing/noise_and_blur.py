@@ -4,13 +4,12 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import Pixels
 from vecart.methods.tracing.channels import in_color, to_rows
 from vecart.methods.tracing.regions.blends import ROUNDING_BEND, measure_bends
 from vecart.raster.color_spaces import luma
-from vecart.raster.filters import dilate, local_range
+from vecart.raster.filters import dilate, gaussian_slopes, local_range
 from vecart.raster.resampling import resize_to_pixel_count
 
 # Color range. Chosen: above JPEG's ringing, and below any edge that is plain to see.
@@ -163,11 +162,7 @@ def edge_variance(image: Pixels) -> float:
 
 
 def _measure_slopes(image: Pixels, sigma: float) -> Pixels:
-    total = np.zeros(image.shape[1:], np.float32)
-    for plane in image:
-        for order in (0, 1), (1, 0):
-            total += scipy.ndimage.gaussian_filter(plane, sigma, order) ** 2
-    return np.sqrt(total)
+    return np.sqrt(sum(slope**2 for plane in image for slope in gaussian_slopes(plane, sigma)))
 
 
 def _busiest_part(image: Pixels) -> Pixels:

@@ -65,8 +65,10 @@ class _PenPaths(Curves):
         np.add.at(outward, nodes, samples.normals[ends] * np.array([-1j, 1j]))
         piece, end = np.nonzero(np.abs(outward[nodes]) > _LEAST_CORNER)
         at = ends[piece, end]
-        samples.sway[at] = 0
-        samples.sway[at, 3 * end] = samples.normals[at] = unit_vectors(outward[nodes[piece, end]])
+        samples.sensitivity[at] = 0
+        samples.sensitivity[at, 3 * end] = samples.normals[at] = unit_vectors(
+            outward[nodes[piece, end]]
+        )
         return samples
 
 

@@ -39,7 +39,7 @@ def snap_blends(colors: Pixels, spreads: Pixels, least: float) -> Pixels:
 
     A thin line lies between no two colors, and so is left as it is.
     """
-    snapped = colors.copy()
+    snapped = np.empty(colors.shape, np.float32)
     in_parallel(len(colors), 32, _snap_rows, colors, spreads, float(least), snapped)
     return snapped
 
@@ -62,7 +62,8 @@ def steepen_edges(image: Pixels, reach: int) -> Pixels:
 def measure_bends(colors: Pixels) -> Pixels:
     """The largest second difference of any channel at each pixel: across, down or twisting."""
     bends = np.zeros(colors.shape[:2], np.float32)
-    in_parallel(len(colors), rows_per_block(colors.shape[1]), _bend_rows, colors, bends)
+    rows = colors.reshape(len(colors), -1)
+    in_parallel(len(colors), rows_per_block(colors.shape[1]), _bend_rows, rows, bends)
     return bends
 
 
@@ -81,24 +82,31 @@ def find_calm(colors: Pixels, spreads: Pixels, noise: float) -> Bools:
 
 
 @kernel
-def _bend_rows(start: int, stop: int, colors: Pixels3D, bends: Pixels2D) -> None:
-    height, width, _ = colors.shape
+def _bend_rows(start: int, stop: int, rows: Pixels2D, bends: Pixels2D) -> None:
+    height, width = bends.shape
     if min(height, width) < 3:
         return
+    # Rows are read flat, so that the loop over their channels is vectorized.
+    line = zeros(4 * (width - 2), np.float32)
     for row in range(start, stop):
         y = min(max(row, 1), height - 2)
-        for column in range(width):
-            x, most = min(max(column, 1), width - 2), np.float32(0)
-            for c in range(4):
-                own = colors[y, x, c]
-                left, right = colors[y, x - 1, c] - own, colors[y, x + 1, c] - own
-                up, down = colors[y - 1, x, c] - own, colors[y + 1, x, c] - own
-                most = max(most, abs(left + right), abs(up + down))
-                most = max(most, abs(colors[y - 1, x - 1, c] - own - up - left))
-                most = max(most, abs(colors[y - 1, x + 1, c] - own - up - right))
-                most = max(most, abs(colors[y + 1, x - 1, c] - own - down - left))
-                most = max(most, abs(colors[y + 1, x + 1, c] - own - down - right))
-            bends[row, column] = most
+        above, here, below = rows[y - 1], rows[y], rows[y + 1]
+        for i in range(len(line)):
+            own = here[i + 4]
+            left, right, up, down = (
+                here[i] - own,
+                here[i + 8] - own,
+                above[i + 4] - own,
+                below[i + 4] - own,
+            )
+            most = max(abs(left + right), abs(up + down))
+            most = max(most, abs(above[i] - own - up - left), abs(above[i + 8] - own - up - right))
+            line[i] = max(
+                most, abs(below[i] - own - down - left), abs(below[i + 8] - own - down - right)
+            )
+        for x in range(width - 2):
+            bends[row, x + 1] = max(line[4 * x], line[4 * x + 1], line[4 * x + 2], line[4 * x + 3])
+        bends[row, 0], bends[row, width - 1] = bends[row, 1], bends[row, width - 2]
 
 
 @kernel
@@ -122,10 +130,12 @@ def _snap_rows(
     line, places = zeros((2 * _REACH + 1, 4)), zeros(2 * _REACH + 1)
     for y in range(start, stop):
         for x in range(width):
+            for c in range(4):
+                snapped[y, x, c] = colors[y, x, c]
+            if spreads[y, x] <= least:
+                continue
             steepest = 0.0
             for dx, dy in (1, 0), (0, 1), (1, 1), (1, -1):
-                if spreads[y, x] <= least:
-                    break
                 for k in range(2 * _REACH + 1):
                     row = min(max(y + (k - _REACH) * dy, 0), height - 1)
                     column = min(max(x + (k - _REACH) * dx, 0), width - 1)

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import GOLDEN, Floats, Ints, Labels, Pixels, offsets_of, owners_of
+from vecart.base.arrays import (
+    GOLDEN,
+    Floats,
+    Ints,
+    Labels,
+    Pixels,
+    find_runs,
+    offsets_of,
+    owners_of,
+)
 
 
 class Members(NamedTuple):
@@ -23,9 +32,7 @@ def sample_members(regions: Labels, count: int, most: int, least: int = 0) -> Me
 
     Pixels of the region -1 are left out.
     """
-    flat = regions.ravel()
-    starts = np.flatnonzero(np.append(True, flat[1:] != flat[:-1]))
-    lengths, owners = np.diff(starts, append=flat.size), flat[starts]
+    starts, lengths, owners = find_runs(regions.ravel())
     order = np.argsort(owners, kind="stable")[np.count_nonzero(owners < 0) :]
     areas = np.bincount(owners[order], lengths[order], count).astype(np.int64)
     taken = np.clip(areas, least, most) * (areas > 0)

@@ -143,7 +143,7 @@ def _merge_pairs(
 ) -> None:
     """In order, where it still pays. In the end each region's parent is its root."""
     for k in range(len(first)):
-        a, b = _find_root(parents, first[k]), _find_root(parents, second[k])
+        a, b = find_root(parents, first[k]), find_root(parents, second[k])
         if a == b:
             continue
         gain = _explain(moments, a, b, price)
@@ -157,7 +157,7 @@ def _merge_pairs(
 
 
 @helper
-def _find_root(parents: Labels, region: int) -> int:
+def find_root(parents: Labels, region: int) -> int:
     while parents[region] != region:
         parents[region] = parents[parents[region]]
         region = parents[region]

@@ -4,14 +4,15 @@ This is Besag's iterated conditional modes, with a Potts prior on eight neighbor
 """
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import (
     Bytes2D,
     Floats,
     Floats2D,
     Ints,
+    Ints3D,
     Labels,
+    Labels1D,
     Labels2D,
     Pixels,
     Pixels2D,
@@ -20,12 +21,11 @@ from vecart.base.arrays import (
 from vecart.base.kernels import kernel
 from vecart.methods.tracing.fills.search import locate_stop
 from vecart.methods.tracing.regions.canvas import Canvas
+from vecart.methods.tracing.regions.merging import find_root
 
 # Pixels of border for an unlike neighbor, beside and across a corner. Derived: the weights of the
 # Cauchy-Crofton formula, pi / 8 over the neighbor's distance.
 _BESIDE, _DIAGONAL = np.pi / 8, np.pi / 8 / 2**0.5
-# A large odd number, so that two colors almost never have one key.
-_SCRAMBLER = 0x5851F42D4C957F2D
 
 
 def relax_borders(
@@ -41,21 +41,48 @@ def relax_borders(
 
 def split_by_color(colors: Pixels) -> Labels:
     """The regions to start from, in (height, width, 4) colors: pixels of just one color."""
-    halves = np.ascontiguousarray(colors, np.float32).view(np.int64)
-    return split_regions(halves[..., 0] * _SCRAMBLER + halves[..., 1])
+    return _split(np.ascontiguousarray(colors, np.float32).view(np.int64))
 
 
 def split_regions(labels: Labels | Ints) -> Labels:
     """A number for each part of a label that is joined by the sides of its pixels."""
-    begins = np.ones(labels.shape, bool)
-    begins[:, 1:] = labels[:, 1:] != labels[:, :-1]
-    runs = (np.cumsum(begins, dtype=np.int32) - 1).reshape(labels.shape)
-    meet = (labels[1:] == labels[:-1]) & (begins[1:] | begins[:-1])
-    links = scipy.sparse.coo_array(
-        (meet[meet], (runs[1:][meet], runs[:-1][meet])), shape=(int(runs[-1, -1]) + 1,) * 2
-    )
-    parts: Labels = scipy.sparse.csgraph.connected_components(links, directed=False)[1][runs]
-    return parts.astype(np.int32)
+    return _split(labels.astype(np.int64)[..., None])
+
+
+def _split(keys: Ints) -> Labels:
+    parts = np.empty(keys.shape[:2], np.int32)
+    _number_parts(keys, parts, np.empty(parts.size, np.int32))
+    return parts
+
+
+@kernel
+def _number_parts(keys: Ints3D, parts: Labels2D, parents: Labels1D) -> None:
+    """Two-pass labeling, with a union-find of the runs of pixels whose first and last keys agree.
+    Parts are numbered in reading order."""
+    height, width, depth = keys.shape
+    run, last = -1, depth - 1
+    for y in range(height):
+        above = -1
+        for x in range(width):
+            one, other = keys[y, x, 0], keys[y, x, last]
+            if x == 0 or one != keys[y, x - 1, 0] or other != keys[y, x - 1, last]:
+                run, above = run + 1, -1
+                parents[run] = run
+            parts[y, x] = run
+            # Two runs are compared once, where they first overlap.
+            if y > 0 and parts[y - 1, x] != above:
+                above = parts[y - 1, x]
+                if one == keys[y - 1, x, 0] and other == keys[y - 1, x, last]:
+                    a, b = find_root(parents, run), find_root(parents, above)
+                    parents[max(a, b)] = min(a, b)
+    # A parent comes before its children, and so has been given its number by then.
+    count = 0
+    for k in range(run + 1):
+        is_root = parents[k] == k
+        parents[k], count = count if is_root else parents[parents[k]], count + is_root
+    for y in range(height):
+        for x in range(width):
+            parts[y, x] = parents[parts[y, x]]
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Bools, Floats, Ints, Labels, Pixels, offsets_of, owners_of
+from vecart.base.arrays import Bools, Floats, Ints, Labels, Pixels, find_runs, offsets_of, owners_of
 from vecart.methods.tracing.channels import LEVEL
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.regions.false_edges import measure_true_steps
@@ -82,13 +82,15 @@ def _survey_colors(
 ) -> tuple[Survey, _Samples]:
     count = int(regions.max()) + 1
     depths = cores.view(np.uint8) + (dilate(cores, 2, np.minimum) if noise else cores)
-    census = np.bincount((3 * regions + depths).ravel(), minlength=3 * count).reshape(-1, 3)
+    starts, spans, keys = find_runs((3 * regions + depths).ravel())
+    census = np.bincount(keys, spans, 3 * count).astype(np.int64).reshape(-1, 3)
     areas = census.sum(1)
-    weights = np.bincount(regions.ravel(), canvas.weights.ravel()).astype(np.float64)
+    weights = np.bincount(keys // 3, np.add.reduceat(canvas.weights.ravel(), starts)).astype(float)
     least_core = np.maximum(_CORE_PER_NOISE * noise * canvas.zoom**2, _CORE_SHARE * areas)
     is_solid = areas - census[:, 0] > least_core
     deepest = (is_solid * (1 + (census[:, 2] >= _FEWEST))).astype(np.uint8)
-    members = sample_members(np.where(depths >= deepest[regions], regions, -1), count, _SAMPLES)
+    deep = np.where(keys % 3 >= deepest[keys // 3], keys // 3, -1).repeat(spans)
+    members = sample_members(deep, count, _SAMPLES)
     seen, drawn = (image.reshape(-1, 4)[members.pixels] for image in (canvas.soft, painted))
 
     grounds, lengths = _find_grounds(regions, painted, count)

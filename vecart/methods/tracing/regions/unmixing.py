@@ -21,6 +21,7 @@ from vecart.base.arrays import (
     Ints1D,
     Pixels,
     Pixels3D,
+    find_runs,
 )
 from vecart.base.kernels import helper, in_parallel, kernel, zeros
 
@@ -52,9 +53,11 @@ class Mix(NamedTuple):
     def image(self, palette: Floats) -> Pixels:
         """The planes that these blends of flat colors give."""
         tables = palette.T.astype(np.float32)
-        planes, is_blend = tables.take(self.colors[..., 0], 1), self.shares[..., 0] < 1
-        planes[:, is_blend] = (tables[:, self.colors[is_blend]] * self.shares[is_blend]).sum(2)
-        return planes
+        colors, shares = self.colors.reshape(-1, 3), self.shares.reshape(-1, 3)
+        _, lengths, labels = find_runs(colors[:, 0])
+        planes, blends = tables[:, labels].repeat(lengths, 1), np.flatnonzero(shares[:, 0] < 1)
+        planes[:, blends] = (tables[:, colors[blends]] * shares[blends]).sum(2)
+        return planes.reshape(-1, *self.colors.shape[:2])
 
 
 class Evidence(NamedTuple):
