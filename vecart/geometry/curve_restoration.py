@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints, Points, owners_of
+from vecart.geometry.nearest import build_tree, find_nearest
 from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.geometry.vectors import along_arc, as_pairs, half_turn_through
 
@@ -22,10 +23,12 @@ def outline_in_curves(polygons: Geometries, sources: Paths) -> Paths:
     return Paths(curves.points, curves.codes, curves.rings, lines.shapes)
 
 
-def restore_curves(points: Points, offsets: Ints, sources: Paths) -> Paths:
+def restore_curves(
+    points: Points, offsets: Ints, sources: Paths, flatness: float = FLATNESS
+) -> Paths:
     """Each run of steps along one piece of the sources becomes that part of the piece."""
-    pieces = _split_into_pieces(sources)
-    piece_of, shares = _locate_steps(points, pieces.flattened(FLATNESS))
+    pieces = split_into_pieces(sources)
+    piece_of, shares = _locate_steps(points, pieces.flattened(flatness))
     controls = pieces.points @ np.array([1, 1j])
     placed: list[complex] = []
     codes: list[int] = []
@@ -48,7 +51,7 @@ def restore_curves(points: Points, offsets: Ints, sources: Paths) -> Paths:
     return Paths(as_pairs(np.array(placed)), np.array(codes, np.uint8), np.array(rings), shapes)
 
 
-def _split_into_pieces(paths: Paths) -> Paths:
+def split_into_pieces(paths: Paths) -> Paths:
     """A ring for each line, arc and cubic."""
     copies = 1 + (paths.codes == NODE)
     copies[paths.rings[:-1]] = copies[paths.rings[1:] - 1] = 1
@@ -62,9 +65,15 @@ def _locate_steps(points: Points, flat: Paths) -> tuple[Ints, Floats]:
     that ring's steps at which it starts and ends. Those are the curve's own parameter."""
     corners, owners = flat.points @ np.array([1, 1j]), owners_of(flat.rings)
     tails = np.flatnonzero((owners[:-1] == owners[1:]) & (np.diff(corners) != 0))
+    middles = (points[:-1] + points[1:]) / 2
+    # Most steps are whole chords, and are found by their middles alone.
+    tree = build_tree((corners[tails] + corners[tails + 1]) / 2)
+    chord = find_nearest(tree, middles, _ON_CURVE)[1]
+    step, others = np.flatnonzero(chord < len(tails)), np.flatnonzero(chord == len(tails))
     chords = shapely.linestrings(flat.points[np.column_stack([tails, tails + 1])])
-    middles = shapely.points(as_pairs((points[:-1] + points[1:]) / 2))
-    step, chord = shapely.STRtree(chords).query(middles, "dwithin", _ON_CURVE)
+    places = shapely.points(as_pairs(middles[others]))
+    other, other_chord = shapely.STRtree(chords).query(places, "dwithin", _ON_CURVE)
+    step, chord = np.append(step, others[other]), np.append(chord[step], other_chord)
     tail = tails[chord, None]
     ends = points[step[:, None] + np.arange(2)]
     along = (ends - corners[tail]) / (corners[tail + 1] - corners[tail])

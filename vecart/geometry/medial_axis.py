@@ -3,18 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import Floats, Ints, Points
-from vecart.base.cores import THREADS
-from vecart.geometry.vectors import as_pairs
+from vecart.geometry.nearest import build_tree, find_nearest
 
 # Chosen: a disc has all but stopped shrinking by then.
 _SHRINKS = 12
 # Pixels. Chosen: an obstacle that only grazes a disc does not shrink it.
 _DISC_SLACK = 0.02
-# Chosen: fewer are not worth starting threads for.
-_FEW_QUERIES = 500
 
 
 class Discs(NamedTuple):
@@ -35,15 +31,14 @@ def fit_empty_discs(
     """
     radii, pending = np.full(len(points), deepest), np.arange(len(points))
     stops = np.full(len(points), -1)
-    tree = scipy.spatial.cKDTree(as_pairs(obstacles), balanced_tree=False)
+    tree = build_tree(obstacles)
     for _ in range(_SHRINKS):
         if len(pending) == 0:
             break
-        centers = as_pairs(points[pending] + radii[pending] * normals[pending])
-        gaps, nearest = tree.query(centers, workers=THREADS if len(centers) > _FEW_QUERIES else 1)
+        gaps, nearest = find_nearest(tree, points[pending] + radii[pending] * normals[pending])
         inside = gaps < radii[pending] - np.maximum(_DISC_SLACK, graze * radii[pending])
         pending = pending[inside]
-        stops[pending] = np.asarray(nearest)[inside]
+        stops[pending] = nearest[inside]
         reach = obstacles[stops[pending]] - points[pending]
         radii[pending] = np.abs(reach) ** 2 / (2 * (reach * normals[pending].conj()).real)
     return Discs(radii, stops)

@@ -190,10 +190,11 @@ class Paths:
 
         Points are taken from their ring's first, so the term that joins two rings is 0.
         """
-        owner = owners_of(self.rings)
-        x, y = (self.points - self.points[self.rings[:-1]].repeat(np.diff(self.rings), 0)).T
-        cross = x[:-1] * y[1:] - x[1:] * y[:-1]
-        return np.bincount(owner[1:], cross, len(self.rings) - 1) / 2
+        counts, firsts = np.diff(self.rings), self.points[self.rings[:-1]]
+        x, y = (self.points[:, k] - firsts[:, k].repeat(counts) for k in range(2))
+        cross = x[:-1] * y[1:]
+        cross -= x[1:] * y[:-1]
+        return np.bincount(owners_of(self.rings)[1:], cross, len(counts)) / 2
 
     def areas(self) -> Floats:
         """Of each filled shape, exactly: its nodes' polygon, and what each curve adds to its chord.

@@ -22,7 +22,7 @@ def magnitude(z: complex) -> float:
 
 
 def as_pairs(points: Points) -> Floats:
-    return np.column_stack([points.real, points.imag])
+    return points.astype(np.complex128, order="C").view(np.float64).reshape(-1, 2)
 
 
 def half_turn_through(start: Points, through: Points, end: Points) -> Floats:
@@ -45,7 +45,9 @@ def along_arc(start: Points, end: Points, half: Floats, t: Floats | float) -> Po
 
 def measure_travel(points: Points) -> Floats:
     """The length of a polyline up to each of its points."""
-    return np.append(0, np.cumsum(np.abs(np.diff(points))))
+    traveled = np.zeros(max(len(points), 1))
+    np.abs(points[1:] - points[:-1]).cumsum(out=traveled[1:])
+    return traveled
 
 
 def resample_ring(corners: Points, count: int) -> Points:

@@ -7,6 +7,7 @@ This is the one module that leans on numba's internals. If they move, it raises,
 takes its place.
 """
 
+import dis
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from types import FunctionType
@@ -83,7 +84,7 @@ def compile_kernel(function: FunctionType, signature: Signature, entry: str) -> 
                 symbol.linkage = "internal"
         machine = cpu_target.target_context.codegen()._tm
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-        tuning.loop_vectorization = True
+        tuning.loop_vectorization, tuning.loop_unrolling = True, False
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
         symbols = *module.functions, *module.global_variables
@@ -140,6 +141,10 @@ def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
     )
     compiled = pipeline.compile_extra(source)
     library._ensure_finalized()
+    # Inlined, it would be optimized again in each caller, and its loops outweigh a call anyway.
+    if sum(step.opname == "FOR_ITER" for step in dis.get_instructions(function)) > 1:
+        own = library._final_module.get_function(compiled.fndesc.mangled_name)
+        own.add_function_attribute("noinline")
     return compiled
 
 

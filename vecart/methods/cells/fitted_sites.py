@@ -5,7 +5,7 @@ lambda = evenness times the picture's contrast, the cost is
 
     sum_i integral over cell i of (f - m_i)^2                       mosaic
     + lambda / h^2 sum_i integral over cell i of |x - y_i|^2        CVT energy; keeps cells round
-    + _SEEN_PER_EVENNESS lambda integral of blur(dots - f)^2        seen; for halftones only
+    + about 400 lambda integral of blur(dots - f)^2                 seen; for halftones only
 
 The first and last terms change only as borders move. cell_moments.py and perceived_error.py give
 their loads: what each cell pays to push an end of an edge outward. Here loads become a gradient.
@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Floats2D, Pixels, Pixels2D, Pixels3D
+from vecart.base.arrays import Floats, Floats1D, Floats2D, Pixels, Pixels2D, Pixels3D
 from vecart.base.effort import Effort
 from vecart.base.kernels import in_parallel, kernel
+from vecart.base.progress import report_progress
 from vecart.methods.cells.adam_descent import descend_by_adam
 from vecart.methods.cells.cell_moments import CellMoments, measure_cells
 from vecart.methods.cells.perceived_error import Eye
@@ -26,12 +27,19 @@ from vecart.raster.filters import gaussian_blur
 from vecart.raster.polygon_integrals import row_sums
 from vecart.raster.resampling import sample_bilinear
 
-# Adam steps for a halftone of up to the first count of dots, and of the second or more. Tuned: the
-# fewer steps cost 0.3 dB of seen PSNR, and they are most of a large job's time.
-_DOT_STEPS, _DOT_COUNTS = (42, 26), (40_000, 150_000)
-# For a halftone, Adam's betas, and its first step over a mosaic's. Tuned: so short a run does
-# better with bold steps and a short memory.
-_DOT_DECAYS, _DOT_BOLDNESS = (0.5, 0.6), 1.6
+# Dots. A halftone of up to the first count has the first of each pair below, and one of the second
+# count or more has the second. Tuned: that costs 0.3 dB of seen PSNR, and half the time.
+_DOT_COUNTS = 40_000, 150_000
+# Steps of Lloyd's method, which even out the start at a third of the cost; and then those of Adam.
+_LLOYD_STEPS, _DOT_STEPS = (0, 6), (42, 17)
+# Adam's first step, over a mosaic's. Bold steps do better from a rough start.
+_DOT_BOLDNESS = 1.6, 0.8
+# No unit. More raises the seen PSNR, but dot sizes become visibly uneven.
+_SEEN_PER_EVENNESS = 400.0, 460.0
+# For a halftone, Adam's betas. Tuned: so short a run does better with a short memory.
+_DOT_DECAYS = 0.5, 0.6
+# Shares of the way to the centroid, in each of Lloyd's steps and in the last. Chosen: stable under 2.
+_OVERSHOOT, _LAST_OVERSHOOT = 1.7, 1.2
 # Adam steps for tiles and panes. Chosen: they are fewer than dots, and each one is seen.
 _TILE_STEPS = 120
 # Spacings of the densest cells. Chosen: the first step keeps a site well inside its own cell.
@@ -40,8 +48,6 @@ _FIRST_STEP = 0.25
 _LEAST_CONTRAST = 0.02**2
 # Spacings. Chosen: a blur of this sigma removes the detail that is smaller than a cell.
 _CONTRAST_BLUR = 0.5
-# No unit. Tuned against the blurred PSNR: more raises it, but dot sizes become visibly uneven.
-_SEEN_PER_EVENNESS = 400.0
 # Share of the picture's side. Chosen: a guard that keeps sites off the frame.
 _FRAME_MARGIN = 1e-6
 # No unit. Derived: for an edge from p to q, (p + q) / 2.4 is 5/6 of the way to its middle. Sampling
@@ -80,32 +86,42 @@ def fit_sites(
     diagram: Diagram | None = None
     measured: CellMoments | None = None
 
+    def for_count(pair: tuple[float, float]) -> float:
+        return float(np.interp(len(sites), _DOT_COUNTS, pair))
+
     def find_gradient(sites: Floats) -> Floats:
         nonlocal diagram, measured
         diagram = build_voronoi(sites, width, height, diagram)
         cells = measured = measure_cells(diagram, image, sums, measured)
         if leashes is not None:
             cells = cells._replace(vertex_mean=cells.centroid)
-        slope = _find_cvt_gradient(diagram, cells, density, width, height) * (evenness / spacing**2)
+        slope = _find_cvt_gradient(diagram, cells, density, width, height)
+        slope *= evenness / spacing**2
         if eye:
-            eye.add_loads(diagram, cells, _SEEN_PER_EVENNESS * evenness)
+            eye.add_loads(diagram, cells, for_count(_SEEN_PER_EVENNESS) * evenness)
+        slope += find_border_gradient(diagram, cells.loads)
         # Dividing by h makes the gradient's size independent of the picture's resolution.
-        return (slope + find_border_gradient(diagram, cells.loads)) / spacing
+        slope /= spacing
+        return slope
 
     high = np.array([width, height]) * (1 - _FRAME_MARGIN)
     low = high * _FRAME_MARGIN
     if leashes is not None:
         low, high = np.clip(sites - leashes, low, high), np.clip(sites + leashes, low, high)
     rate = _FIRST_STEP * spacing / float(np.sqrt(density.max()))
-    usual_steps = (
-        np.interp(len(sites), _DOT_COUNTS, _DOT_STEPS) if fitting.is_for_dots else _TILE_STEPS
-    )
-    steps = fitting.effort.share_of(round(fitting.step_share * float(usual_steps)))
-    if fitting.is_for_dots:
-        return descend_by_adam(
-            find_gradient, sites, _DOT_BOLDNESS * rate, steps, low, high, _DOT_DECAYS
-        )
-    return descend_by_adam(find_gradient, sites, rate, steps, low, high)
+    if not fitting.is_for_dots:
+        steps = fitting.effort.share_of(round(fitting.step_share * _TILE_STEPS))
+        return descend_by_adam(find_gradient, sites, rate, steps, low, high)
+
+    for left in range(round(for_count(_LLOYD_STEPS)) if leashes is None else 0, 0, -1):
+        report_progress("placing cells")
+        diagram = build_voronoi(sites, width, height, diagram)
+        slope, masses = _weigh_cells(diagram, density, width, height)
+        share = _OVERSHOOT if left > 1 else _LAST_OVERSHOOT
+        sites = np.clip(sites - share * slope / (2 * masses[:, None] + 1e-30), low, high)
+    steps = fitting.effort.share_of(round(fitting.step_share * for_count(_DOT_STEPS)))
+    rate *= for_count(_DOT_BOLDNESS)
+    return descend_by_adam(find_gradient, sites, rate, steps, low, high, _DOT_DECAYS)
 
 
 def measure_contrast(image: Pixels, spacing: float) -> float:
@@ -136,10 +152,19 @@ def _find_cvt_gradient(
     """
     if density.size == 1:
         return 2 * cells.area[:, None] * (diagram.sites - cells.centroid)
-    gradient = np.zeros_like(diagram.sites)
+    return _weigh_cells(diagram, density, width, height)[0]
+
+
+def _weigh_cells(
+    diagram: Diagram, density: Pixels, width: int, height: int
+) -> tuple[Floats, Floats]:
+    """That gradient at any density, and each cell's mass, for which it is 2 mass (site - centroid)."""
+    gradient, masses = np.zeros_like(diagram.sites), np.zeros(len(diagram.sites))
     zoom = density.shape[1] / width, density.shape[0] / height
-    in_parallel(len(gradient), CELL_BLOCK, _pull_to_centroids, diagram, density, zoom, gradient)
-    return gradient
+    in_parallel(
+        len(masses), CELL_BLOCK, _pull_to_centroids, diagram, density, zoom, gradient, masses
+    )
+    return gradient, masses
 
 
 @kernel
@@ -150,6 +175,7 @@ def _pull_to_centroids(
     density: Pixels2D,
     zoom: tuple[float, float],
     gradient: Floats2D,
+    masses: Floats1D,
 ) -> None:
     """2 / rho(y) times the integral of rho(x)^2 (y - x) over the cell of each site y.
 
@@ -158,17 +184,18 @@ def _pull_to_centroids(
     density's pixels per picture pixel, in x and y.
     """
     sites, corners, _, counts = diagram
-    zoom_x, zoom_y = zoom
+    (zoom_x, zoom_y), is_even = zoom, density.size == 1
     for i in range(start, stop):
         x, y = sites[i, 0], sites[i, 1]
-        at_site = sample_bilinear(density, x * zoom_x, y * zoom_y)
+        per_site = 1 / sample_bilinear(density, x * zoom_x, y * zoom_y)
         for k in range(counts[i]):
             after = k + 1 if k + 1 < counts[i] else 0
             x0, y0 = corners[i, k, 0] - x, corners[i, k, 1] - y
             x1, y1 = corners[i, after, 0] - x, corners[i, after, 1] - y
             sample_x, sample_y = x + (x0 + x1) / _SAMPLE_DIVISOR, y + (y0 + y1) / _SAMPLE_DIVISOR
-            in_triangle = sample_bilinear(density, sample_x * zoom_x, sample_y * zoom_y)
-            pull = (x0 * y1 - x1 * y0) * in_triangle**2 / at_site / 3
+            rho = 1.0 if is_even else sample_bilinear(density, sample_x * zoom_x, sample_y * zoom_y)
+            pull = (x0 * y1 - x1 * y0) * rho * rho * per_site / 3
+            masses[i] += 1.5 * pull
             gradient[i, 0] -= pull * (x0 + x1)
             gradient[i, 1] -= pull * (y0 + y1)
 
@@ -177,22 +204,29 @@ def _pull_to_centroids(
 def _pull_sites(
     start: int, stop: int, diagram: Diagram, loads: Pixels3D, gradient: Floats2D
 ) -> None:
-    """Each site gathers its own loads, less those of its neighbors on the same edges."""
+    """A cell hands its loads to the neighbors in its own block. It gathers those of the others,
+    whose block another thread may have."""
     sites, corners, neighbors, counts = diagram
     for i in range(start, stop):
-        x, y = sites[i, 0], sites[i, 1]
-        for k in range(counts[i]):
-            j = neighbors[i, k]
-            twin = -1 if j == FRAME else find_twin(neighbors, counts[j], i, j)
-            if twin < 0:
+        x, y, count = sites[i, 0], sites[i, 1], counts[i]
+        own_x = own_y = 0.0
+        for k in range(count):
+            j, after = neighbors[i, k], k + 1 if k + 1 < count else 0
+            if j == FRAME:
                 continue
-            after = k + 1 if k + 1 < counts[i] else 0
-            scale = 1 / np.sqrt((sites[j, 0] - x) ** 2 + (sites[j, 1] - y) ** 2)
-            at_start = scale * (loads[i, k, 0] - loads[j, twin, 1])
-            at_end = scale * (loads[i, k, 1] - loads[j, twin, 0])
-            gradient[i, 0] += at_start * (corners[i, k, 0] - x) + at_end * (
-                corners[i, after, 0] - x
-            )
-            gradient[i, 1] += at_start * (corners[i, k, 1] - y) + at_end * (
-                corners[i, after, 1] - y
-            )
+            dx, dy = sites[j, 0] - x, sites[j, 1] - y
+            scale = 1 / np.sqrt(dx * dx + dy * dy)
+            at_start, at_end = scale * loads[i, k, 0], scale * loads[i, k, 1]
+            is_in_block = start <= j < stop
+            twin = -1 if is_in_block else find_twin(neighbors, counts[j], i, j)
+            if twin >= 0:
+                at_start -= scale * loads[j, twin, 1]
+                at_end -= scale * loads[j, twin, 0]
+            pull_x = at_start * (corners[i, k, 0] - x) + at_end * (corners[i, after, 0] - x)
+            pull_y = at_start * (corners[i, k, 1] - y) + at_end * (corners[i, after, 1] - y)
+            own_x, own_y = own_x + pull_x, own_y + pull_y
+            if is_in_block:
+                gradient[j, 0] += (at_start + at_end) * dx - pull_x
+                gradient[j, 1] += (at_start + at_end) * dy - pull_y
+        gradient[i, 0] += own_x
+        gradient[i, 1] += own_y

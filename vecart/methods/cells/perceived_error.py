@@ -47,7 +47,10 @@ class Eye:
         count = len(diagram.counts)
         grids = np.zeros((2 if count > _MOST_FOR_ONE_GRID else 1, *self._wanted.shape), np.float32)
         in_parallel(len(grids), 1, _spread_dots, diagram, cells, self._zoom, grids)
-        error = grids.sum(0) - self._wanted
+        error = grids[0]
+        error -= self._wanted
+        for grid in grids[1:]:
+            error += grid
         # G * G is one Gaussian, sqrt(2) times as wide.
         price = gaussian_blur(error, _BLUR_IN_SPACINGS * _SAMPLES_PER_SPACING * 2**0.5)
         price *= 2 * weight

@@ -32,6 +32,8 @@ _FIRST_ROOM = 12
 _MANY_SITES, _ROOM_AMONG_MANY = 200_000, 14
 # No unit. Chosen: well above float64's rounding, so that a rounding error is not taken for a cut.
 _CUT_MARGIN = 1e-12
+# Slots in the table of a cell's former neighbors. Chosen: a power of 2 in which six seldom collide.
+_HASH_SLOTS = 256
 # Stands for the count of a cell that has more corners than there is room for.
 _OVERFULL = -1
 
@@ -58,6 +60,7 @@ class _SiteBuckets(NamedTuple):
     rows: int
     starts: Labels1D  # bucket b holds members[starts[b] : starts[b + 1]]
     members: Labels1D  # (sites,)
+    fullest: int  # the most sites in one bucket
 
 
 def build_voronoi(
@@ -98,7 +101,7 @@ def _sort_into_buckets(sites: Floats, width: float, height: float) -> _SiteBucke
     starts = np.zeros(columns * rows + 2, np.int32)
     members = np.empty(len(sites), np.int32)
     _fill_buckets(sites, side, columns, starts, members)
-    return _SiteBuckets(side, columns, rows, starts, members)
+    return _SiteBuckets(side, columns, rows, starts, members, int(np.diff(starts).max()))
 
 
 @kernel
@@ -119,6 +122,15 @@ def _fill_buckets(
 
 
 @helper
+def _is_cut(ring: Floats, count: int, dx: float, dy: float) -> bool:
+    """Whether `_cut_by_bisector` would take anything away."""
+    furthest = 0.0
+    for k in range(count):
+        furthest = max(furthest, ring[0, k, 0] * dx + ring[0, k, 1] * dy)
+    return furthest > 0.5 * (dx * dx + dy * dy) * (1 + _CUT_MARGIN)
+
+
+@helper
 def _cut_by_bisector(ring: Floats, count: int, dx: float, dy: float, other: int) -> int:
     """Keep the part of a convex ring where p . d <= |d|^2 / 2, and return its count of corners.
 
@@ -126,12 +138,6 @@ def _cut_by_bisector(ring: Floats, count: int, dx: float, dy: float, other: int)
     (x, y, neighbor); `ring[1]` is scratch. This is one stage of Sutherland-Hodgman clipping.
     """
     limit = 0.5 * (dx * dx + dy * dy)
-    is_cut = False
-    for k in range(count):
-        is_cut |= ring[0, k, 0] * dx + ring[0, k, 1] * dy > limit * (1 + _CUT_MARGIN)
-    if not is_cut:
-        return count
-
     kept = 0
     x0, y0, neighbor = ring[0, count - 1, 0], ring[0, count - 1, 1], ring[0, count - 1, 2]
     beyond0 = x0 * dx + y0 * dy - limit
@@ -213,30 +219,38 @@ def _cut_cells(
     """Cut each cell by its former neighbors, and then by the sites in growing squares of buckets,
     until no site outside the square is near enough to cut it."""
     sites, corners, neighbors, counts = diagram
-    side, columns, rows, starts, members = buckets
+    side, columns, rows, starts, members, fullest = buckets
     room = corners.shape[1]
     # A half-cut cell may have more corners than it ends with. It is given up at twice the room.
     most_corners = 2 * room
     ring = zeros((2, 2 * most_corners, 3))
+    # The rim of a square has at most this many buckets, and the first square has nine.
+    most_near = min(fullest * (2 * (columns + rows) + 9), len(sites))
+    near, former_of = zeros(most_near + 1, np.int32), zeros(_HASH_SLOTS, np.int64)
     for i in range(start, stop):
         x, y = sites[i, 0], sites[i, 1]
         count = former_count = counts[i]
         if not _rejoin_former_edges(ring, sites, neighbors, i, count, (width, height)):
             for k in range(4):
-                ring[0, k, 0] = (width if k in (1, 2) else 0.0) - x
+                ring[0, k, 0] = (width if 0 < k < 3 else 0.0) - x
                 ring[0, k, 1] = (height if k >= 2 else 0.0) - y
                 ring[0, k, 2] = FRAME
             count = 4
             for k in range(former_count):
                 j = neighbors[i, k]
-                if j != FRAME:
-                    count = _cut_by_bisector(ring, count, sites[j, 0] - x, sites[j, 1] - y, j)
+                dx, dy = sites[j, 0] - x, sites[j, 1] - y
+                if j != FRAME and _is_cut(ring, count, dx, dy):
+                    count = _cut_by_bisector(ring, count, dx, dy, j)
+        for k in range(former_count):
+            if neighbors[i, k] != FRAME:
+                former_of[neighbors[i, k] & (_HASH_SLOTS - 1)] = i * len(sites) + neighbors[i, k]
 
         reach_squared = _measure_reach_squared(ring, count)
         column, row = int(x / side), int(y / side)
         to_wall = min(x - column * side, (column + 1) * side - x)
         to_wall = min(to_wall, min(y - row * side, (row + 1) * side - y))
         for radius in range(1, max(columns, rows) + 1):
+            found = 0
             for r in range(max(row - radius, 0), min(row + radius + 1, rows)):
                 # What is new in a row of the square is one run of buckets, or else its two ends.
                 is_all_new = radius == 1 or abs(r - row) == radius
@@ -247,22 +261,24 @@ def _cut_cells(
                     left, right = max(left, 0), min(right, columns - 1)
                     if left > right:
                         continue
+                    # Listed first, with no branch: the processor cannot guess which are near.
                     for m in range(starts[r * columns + left], starts[r * columns + right + 1]):
                         j = members[m]
                         dx, dy = sites[j, 0] - x, sites[j, 1] - y
-                        distance_squared = dx * dx + dy * dy
-                        if distance_squared >= reach_squared or count > most_corners:
-                            continue
-                        if distance_squared == 0:
-                            # Of two sites in one place, the first owns the cell.
-                            if j < i:
-                                count = 0
-                            continue
-                        is_former = False
-                        for k in range(former_count):
-                            is_former |= neighbors[i, k] == j
-                        if not is_former:
-                            count = _cut_by_bisector(ring, count, dx, dy, j)
+                        near[found] = j
+                        is_new = former_of[j & (_HASH_SLOTS - 1)] != i * len(sites) + j
+                        found += (dx * dx + dy * dy < reach_squared) & is_new & (j != i)
+            for m in range(found):
+                j = near[m]
+                dx, dy = sites[j, 0] - x, sites[j, 1] - y
+                if dx == 0 and dy == 0:
+                    # Of two sites in one place, the first owns the cell.
+                    count = 0 if j < i else count
+                if count > most_corners or not _is_cut(ring, count, dx, dy):
+                    continue
+                # A former neighbor may have lost its slot to another.
+                if find_twin(neighbors, former_count, j, i) < 0:
+                    count = _cut_by_bisector(ring, count, dx, dy, j)
             reach_squared = _measure_reach_squared(ring, count)
             if (to_wall + radius * side) ** 2 >= reach_squared or count > most_corners:
                 break

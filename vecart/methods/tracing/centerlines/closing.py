@@ -6,10 +6,11 @@ import numpy as np
 import scipy
 import shapely
 
-from vecart.base.arrays import Geometries, Ints, Points, owners_of
-from vecart.geometry.curve_restoration import FLATNESS
+from vecart.base.arrays import Geometries, Ints, Points, offsets_of, owners_of
+from vecart.geometry.curve_restoration import split_into_pieces
 from vecart.geometry.faces import paths_of_lines
-from vecart.geometry.paths import Paths
+from vecart.geometry.nearest import build_tree, find_nearest
+from vecart.geometry.paths import NODE, Paths
 from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.methods.outlines.artwork import Artwork, find_background_label
 from vecart.methods.outlines.chains import Chains
@@ -29,39 +30,71 @@ _SEAM_NOISE = 0.15
 
 
 def close_up(
-    art: Artwork, regions: Geometries, solids: Mapping[int, Geometries], tolerance: float
+    art: Artwork,
+    regions: Geometries,
+    solids: Mapping[int, Geometries],
+    tolerance: float,
+    flatness: float,
 ) -> Artwork:
     """Without the regions that are keys of `solids`, but for their parts within those polygons."""
+    paper, underneath = find_background_label(art), _find_sole_neighbors(art, list(solids))
+    sources, lines = _keep_needed_pieces(art, underneath, solids, flatness)
     cuts = [_cut_across(regions[k], parts) for k, parts in solids.items() if len(parts)]
-    lines = [*shapely.get_parts(art.plan.borders.lines(FLATNESS)), *shapely.get_parts(cuts)]
+    lines += [*shapely.get_parts(cuts)]
     faces = _divide(lines)
     inside = shapely.point_on_surface(faces)
     owners = find_polygons(regions, inside)
-    labels = art.labels[owners].astype(np.int64)
+    labels, is_solid = underneath[owners], np.zeros(len(faces), bool)
     for k, parts in solids.items():
         own = np.flatnonzero(owners == k)
-        labels[own[find_polygons(parts, inside[own]) < 0]] = -1
-    paper = find_background_label(art)
-    if (labels < 0).all():
-        labels[:] = paper
+        is_solid[own] = find_polygons(parts, inside[own]) >= 0
+    labels[is_solid] = art.labels[owners[is_solid]]
 
-    gaps = shapely.get_parts(shapely.coverage_union_all(faces[labels < 0]))
-    sites, site_labels = _place_sites(gaps, faces, labels)
-    seams = _find_seams(sites, site_labels, gaps, art.size, tolerance)
-    sources = Paths.concatenate([art.plan.borders, seams])
-    if len(seams):
-        parts = _divide([*lines, *shapely.get_parts(seams.lines(FLATNESS))])
-        inside = shapely.point_on_surface(parts)
-        faces, labels = parts, labels[find_polygons(faces, inside)]
-    if len(sites):
-        tree = scipy.spatial.cKDTree(as_pairs(sites))
-        labels[labels < 0] = site_labels[tree.query(shapely.get_coordinates(inside[labels < 0]))[1]]
+    if (labels < 0).any():
+        gaps = shapely.get_parts(shapely.coverage_union_all(faces[labels < 0]))
+        sites, site_labels = _place_sites(gaps, faces, np.where(is_solid, -1, labels))
+        if len(seams := _find_seams(sites, site_labels, gaps, art.size, tolerance)):
+            sources = Paths.concatenate([sources, seams])
+            parts = _divide([*lines, *shapely.get_parts(seams.lines(flatness))])
+            inside = shapely.point_on_surface(parts)
+            faces, labels = parts, labels[find_polygons(faces, inside)]
+        places = shapely.get_coordinates(inside[labels < 0])
+        labels[labels < 0] = (
+            site_labels[find_nearest(build_tree(sites), places)[1]] if len(sites) else paper
+        )
 
     used = np.unique(labels)
     merged = [shapely.coverage_union_all(faces[labels == label]) for label in used]
     polygons, owners = shapely.get_parts(merged, return_index=True)
-    plan = map_of_polygons(polygons, sources, art.size)
+    plan = map_of_polygons(polygons, sources, art.size, flatness)
     return art._replace(plan=plan, labels=used[owners].astype(art.labels.dtype), paper=paper)
+
+
+def _find_sole_neighbors(art: Artwork, removed: list[int]) -> Ints:
+    """Each region's label. One that is removed takes the label of its neighbors, or -1 if they
+    differ."""
+    labels = art.labels.astype(np.int64)
+    labels[removed] = -1
+    own, other = art.plan.regions, art.plan.regions[np.arange(len(art.plan.regions)) ^ 1]
+    is_met = np.isin(own, removed) & (other >= 0) & (labels[other] >= 0)
+    region, label = np.unique([own[is_met], labels[other[is_met]]], axis=1)
+    labels[region] = np.where(np.bincount(region)[region] == 1, label, -1)
+    return labels
+
+
+def _keep_needed_pieces(
+    art: Artwork, labels: Ints, solids: Mapping[int, Geometries], flatness: float
+) -> tuple[Paths, list[shapely.Geometry]]:
+    """The pieces of border that still part two labels or touch a solid, and their polylines."""
+    borders, sides = art.plan.borders, np.append(labels, len(art.palette))[art.plan.regions]
+    pieces = split_into_pieces(borders)
+    counts = np.diff(offsets_of(borders.codes == NODE)[borders.rings]) - 1
+    is_needed = (sides[::2] != sides[1::2]).repeat(counts)
+    lines = shapely.get_parts(pieces.lines(flatness))
+    is_needed[shapely.STRtree(lines).query(np.concatenate([*solids.values()]), "intersects")[1]] = (
+        True
+    )
+    return pieces.take(np.flatnonzero(is_needed)), [*lines[is_needed]]
 
 
 def _divide(lines: list[shapely.Geometry]) -> Geometries:
@@ -132,7 +165,7 @@ def _part_labels(sites: Points, labels: Ints, gap: shapely.Polygon) -> shapely.G
     on_rim = shapely.dwithin(rim, shapely.points(lines.points[ends]), _HAIR)
     ends, inner = ends[on_rim], inner[on_rim]
     corners = shapely.get_coordinates(rim)
-    distances, nearest = scipy.spatial.cKDTree(corners).query(lines.points[ends])
+    distances, nearest = find_nearest(build_tree(corners), lines.points[ends])
     beyond = points[ends] + _HAIR * unit_vectors(points[ends] - points[inner])
     points[ends] = np.where(distances < _SPACING / 2, corners[nearest] @ [1, 1j], beyond)
     moved = shapely.get_parts(Paths.of_lines(as_pairs(points), lines.rings).lines(0))

@@ -6,10 +6,10 @@ An end is numbered 2 stretch for its start, and 2 stretch + 1 for its finish.
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 import shapely
 
 from vecart.base.arrays import Floats, Ints, Points
+from vecart.geometry.nearest import build_tree
 from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 from vecart.methods.tracing.centerlines.rims import Rim
@@ -99,11 +99,11 @@ def _drop_needless(stretches: list[Stretch], spacing: float, likeness: Likeness)
     owners = np.arange(len(stretches)).repeat(counts)
     slacks = 2 * likeness.slack(np.array([stretch.radius for stretch in stretches]))[owners]
     slacks += spacing / 2
-    pairs = scipy.spatial.cKDTree(as_pairs(points)).query_pairs(slacks.max(), output_type="ndarray")
+    pairs = build_tree(points).query_pairs(slacks.max(), output_type="ndarray")
     own, other = np.vstack([pairs, pairs[:, ::-1]]).T
     ranks = np.argsort(np.argsort(counts))[owners]
     is_near = (ranks[other] > ranks[own]) & (np.abs(points[own] - points[other]) < slacks[own])
-    covered = np.bincount(owners[np.unique(own[is_near])], minlength=len(stretches))
+    covered = np.bincount(owners, np.bincount(own[is_near], minlength=len(points)) > 0)
     return [stretches[k] for k in np.flatnonzero(covered < counts)]
 
 
@@ -153,7 +153,7 @@ def _list_pairs(ends: _Ends, likeness: Likeness) -> Ints:
     longest = _LONGEST_GAP * ends.radii + _GAP_SLACKS * slacks
     # A thin line may have to cross the widest.
     longest += 2 * (ends.radii.max() - ends.radii)
-    tree = scipy.spatial.cKDTree(as_pairs(ends.points))
+    tree = build_tree(ends.points)
     pairs: Ints = tree.query_pairs(longest.max(), output_type="ndarray")
     first, second = pairs.T
     gaps = np.abs(ends.points[second] - ends.points[first])

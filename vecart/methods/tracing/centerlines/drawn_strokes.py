@@ -5,7 +5,9 @@ import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints
 from vecart.base.progress import report_progress
+from vecart.geometry.curve_restoration import FLATNESS
 from vecart.methods.outlines.artwork import Artwork, StrokeSet, find_background_label
+from vecart.methods.outlines.clashes import clearance_for
 from vecart.methods.tracing.centerlines.closing import close_up
 from vecart.methods.tracing.centerlines.likeness import BY_HAND, RULED, Likeness
 from vecart.methods.tracing.centerlines.line_fitting import Targets, fit_lines
@@ -41,7 +43,9 @@ def find_strokes(
     frame = shapely.box(0, 0, art.size.real, art.size.imag).exterior if bleeds else None
     likeness = BY_HAND if kind == "ink" else RULED
     likeness = likeness._replace(keeps_corners=not for_machine, frame=frame)
-    regions = polygons_of_map(art.plan)
+    # A hand's outline is rough anyway, so it is only kept clear of its neighbors.
+    flatness = clearance_for(art.size) / 4 if kind == "ink" else FLATNESS
+    regions = polygons_of_map(art.plan, flatness)
     zoom = max(art.size.real, art.size.imag) / _PLAIN_SIDE
     tolerance *= likeness.tolerance * (1 if kind == "ink" else min(zoom, zoom**0.5))
     readings = _read_regions(art, regions, likeness)
@@ -50,7 +54,8 @@ def find_strokes(
         note = "strokes has no effect, since no line of even width was found."
         return art._replace(notes=(*art.notes, note))
     notes = (*art.notes, *_warn_of_filled_lines(art, kind, regions, solids))
-    return close_up(art, regions, solids, tolerance)._replace(strokes=tuple(strokes), notes=notes)
+    closed = close_up(art, regions, solids, tolerance, flatness)
+    return closed._replace(strokes=tuple(strokes), notes=notes)
 
 
 def _warn_of_filled_lines(
@@ -114,7 +119,7 @@ def _fit_strokes(
 def _read_regions(art: Artwork, regions: Geometries, likeness: Likeness) -> dict[int, Reading]:
     """The regions that seem to hold lines. Long lines show which pens the short ones may have."""
     widest = _WIDEST_RADIUS * max(art.size.real, art.size.imag)
-    rims = {k: sample_rim(regions[k]) for k in _list_candidates(art, regions).tolist()}
+    rims = {k: sample_rim(regions[k], likeness) for k in _list_candidates(art, regions).tolist()}
     pens = {k: find_pens(rim, likeness, widest, np.zeros(0)) for k, rim in rims.items()}
     known = {
         label: np.concatenate([pens[k] for k in rims if art.labels[k] == label])

@@ -26,6 +26,8 @@ class Likeness(NamedTuple):
     snap: float
     # Pixels. How closely curves follow a center line.
     tolerance: float
+    # Pixels. The widest spacing of samples that does not step over a hairline.
+    spacing: float
     # Widths of line that are worth leaving one piece of a region behind as a fill.
     widths_per_solid: float
     # Whether the corners that a round pen cannot reach are filled in.
@@ -52,6 +54,7 @@ RULED = Likeness(
     widest_ratio=1.1,
     snap=0.25,
     tolerance=0.1,
+    spacing=1.0,
     widths_per_solid=6,
 )
 # Tuned on shots of drawings, whose maps have two pixels to each of the picture's.
@@ -64,5 +67,6 @@ BY_HAND = Likeness(
     widest_ratio=2.5,
     snap=0.4,
     tolerance=0.3,
+    spacing=2.0,
     widths_per_solid=2,
 )

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy
 import shapely
 
 from vecart.base.arrays import Floats, Points, offsets_of, owners_of
+from vecart.geometry.nearest import build_tree, find_nearest
 from vecart.geometry.vectors import (
     along_arc,
-    as_pairs,
     half_turn_through,
     measure_travel,
     unit_vectors,
@@ -41,9 +40,7 @@ def draft_lines(
     """A border a line. Only the points near those in `shown` must be followed closely."""
     cores, leads = zip(*map(_without_leads, lines), strict=True)
     chains = _chain_lines(list(cores), size, tolerance)
-    is_hidden = (
-        scipy.spatial.cKDTree(as_pairs(shown)).query(as_pairs(chains.points))[0] > _LONGEST_STEP
-    )
+    is_hidden = np.isinf(find_nearest(build_tree(shown), chains.points, _LONGEST_STEP)[0])
     trust = np.where(is_hidden, _HIDDEN_TRUST, trust_points(chains))
     tolerances, radii = np.full(len(lines), tolerance), np.array([line.radius for line in lines])
     curves, _ = segment_chains(chains, trust, Leeway(tolerances, _SLACK * tolerances, 0.0))

@@ -8,9 +8,9 @@ the rims of solids and crotches. Each round moves the curves, and then the radii
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import Floats, Ints, Points, owners_of
+from vecart.geometry.nearest import build_tree, find_nearest
 from vecart.geometry.vectors import as_pairs, unit_vectors
 from vecart.methods.outlines.curve_refinement import refine_curves
 from vecart.methods.outlines.curve_rules import find_rules
@@ -19,8 +19,6 @@ from vecart.methods.tracing.centerlines.crossings import Line
 from vecart.methods.tracing.centerlines.likeness import Likeness
 from vecart.methods.tracing.centerlines.line_drafts import draft_lines
 
-# Pixels between samples of the curves. Chosen: as close as the rim's.
-_SPACING = 1.0
 # Share of the tolerance within which a kink is smoothed, or a line squared. Tuned on icons.
 _RULE_SHARE = 0.5
 # Rounds. Tuned on icons: more change nothing that shows.
@@ -90,20 +88,20 @@ def fit_lines(
         return np.bincount(at, weights * leans * gaps, len(sums)) / sums, sums.astype(float)
 
     def measure_fit(moved: Curves) -> Floats:
-        pulls = pull(moved.sampled(_SPACING))
+        pulls = pull(moved.sampled(likeness.spacing))
         return np.bincount(pulls.lines, pulls.weights, len(lines)).astype(np.float64)
 
     # A line that shows only one side, or little of it, cannot tell its width from its place.
     is_measured = np.array([line.is_measured for line in lines])
     for _ in range(_FREE_ROUNDS):
-        curves = refine_curves(curves, aim, None, chains, 1, _SPACING)
-        _, line, _, gaps, weights = pull(curves.sampled(_SPACING))
+        curves = refine_curves(curves, aim, None, chains, 1, likeness.spacing)
+        _, line, _, gaps, weights = pull(curves.sampled(likeness.spacing))
         sums, growth = (np.bincount(line, each, len(lines)) for each in (weights, weights * gaps))
         radii = np.maximum(radii + is_measured * growth / (sums + 1), radii / 2)
 
     # Joins are made smooth and lines square, in each line that fits about as well for it.
     rules = find_rules(curves, np.full(len(lines), _RULE_SHARE * tolerance), chains.held)
-    ruled = refine_curves(curves, aim, rules, chains, _RULED_ROUNDS, _SPACING)
+    ruled = refine_curves(curves, aim, rules, chains, _RULED_ROUNDS, likeness.spacing)
     is_worse = measure_fit(ruled) < _LEAST_RULED_FIT * measure_fit(curves)
     freed = curves.pieces[is_worse[owners_of(curves.offsets)]]
     ruled.points[freed] = curves.points[freed]
@@ -115,15 +113,16 @@ def _measure_pulls(
 ) -> _Pulls:
     line_of = owners_of(samples.offsets[line_offsets])
     # Each region gets a plane of its own, out of the others' reach.
-    reach = radii.max() + _FARTHEST * likeness.slack(radii.max()) + _SPACING
+    reach = radii.max() + _FARTHEST * likeness.slack(radii.max()) + likeness.spacing
     own = np.column_stack([as_pairs(samples.points), 2 * reach * rims.line_regions[line_of]])
     wanted = np.column_stack([as_pairs(rims.points), 2 * reach * rims.regions])
-    nearest = np.asarray(scipy.spatial.cKDTree(own).query(wanted, distance_upper_bound=reach)[1])
+    nearest = find_nearest(build_tree(own), wanted, reach)[1]
     at, points = nearest[nearest < len(own)], rims.points[nearest < len(own)]
 
     # Beside a piece the distance is along its normal. Beyond its end, it is from that end.
     normals, reaches = samples.normals[at], points - samples.points[at]
-    is_end = np.isin(at, [samples.offsets[:-1], samples.offsets[1:] - 1])
+    ends = [samples.offsets[:-1], samples.offsets[1:] - 1]
+    is_end = np.isin(np.arange(len(own)), ends, kind="table")[at]
     reaches = np.where(is_end, reaches, (reaches * normals.conj()).real * normals)
     gaps = np.abs(reaches) - radii[line_of[at]]
     slacks = np.abs(gaps) / likeness.slack(radii[line_of[at]])

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 import shapely
 
 from vecart.base.arrays import Bools, Floats, Geometries, Points
-from vecart.geometry.vectors import as_pairs, measure_travel
+from vecart.geometry.nearest import build_tree, find_nearest
+from vecart.geometry.vectors import measure_travel
 from vecart.methods.tracing.centerlines.crossings import Line, join_stretches
 from vecart.methods.tracing.centerlines.likeness import Likeness
 from vecart.methods.tracing.centerlines.rims import Rim, assign_pens
@@ -94,14 +94,17 @@ def judge_lines(
 
 def _grow_solids(parts: Geometries, reach: float, radius: float) -> Geometries:
     """With few corners, since their outlines are hidden under lines of this radius."""
-    grown = shapely.union_all(shapely.buffer(parts, reach, quad_segs=2)).simplify(radius / 4)
+    rough = shapely.simplify(parts, radius / 8)
+    grown = shapely.union_all(shapely.buffer(rough, reach, quad_segs=2)).simplify(radius / 8)
     return shapely.get_parts(grown)[: 0 if grown.is_empty else None]
 
 
 def _measure_radius(line: Line, rim: Rim) -> Line:
     if line.is_measured:
         return line._replace(radius=float(np.median(line.depths)))
-    return line._replace(radius=min(line.radius, float(np.median(rim.clearances(line.points)))))
+    return line._replace(
+        radius=min(line.radius, float(np.median(np.abs(rim.clearances(line.points)))))
+    )
 
 
 def _measure_spills(rim: Rim, paths: Geometries, least_room: Floats) -> Floats:
@@ -153,5 +156,5 @@ def _measure_misfit(rim: Rim, paths: Geometries, radii: Floats, solid: shapely.G
     inked, path = shapely.get_coordinates(
         shapely.segmentize(paths, np.sqrt(radii) / 4), return_index=True
     )
-    distances, nearest = scipy.spatial.cKDTree(inked).query(as_pairs(points))
+    distances, nearest = find_nearest(build_tree(inked), points)
     return float(np.abs(distances - radii[path[nearest]]).mean())

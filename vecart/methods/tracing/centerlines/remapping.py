@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Geometries, Ints, Points, offsets_of, owners_of
-from vecart.geometry.curve_restoration import FLATNESS, restore_curves
+from vecart.geometry.curve_restoration import restore_curves
 from vecart.geometry.paths import NODE, Paths
 from vecart.geometry.vectors import as_pairs
 from vecart.methods.outlines.planar_map import PlanarMap, Ring, flatten_rings, follow_sides
@@ -15,12 +15,12 @@ from vecart.methods.outlines.planar_map import PlanarMap, Ring, flatten_rings, f
 GRID = 2.0**-22
 
 
-def polygons_of_map(plan: PlanarMap) -> Geometries:
+def polygons_of_map(plan: PlanarMap, flatness: float) -> Geometries:
     """Each region, with exactly the vertices that its neighbors have."""
-    flat = plan.borders.flattened(FLATNESS)
+    flat = plan.borders.flattened(flatness)
     sides, rings, shapes = flatten_rings(plan.rings)
     index, offsets = follow_sides(flat.rings, sides)
-    polygons = Paths.of_lines(flat.points[index], offsets[rings], shapes).polygons(FLATNESS)
+    polygons = Paths.of_lines(flat.points[index], offsets[rings], shapes).polygons(flatness)
     is_single = shapely.get_num_geometries(polygons) == 1
     polygons[is_single] = shapely.get_geometry(polygons[is_single], 0)
     return shapely.orient_polygons(polygons)
@@ -34,14 +34,19 @@ def find_polygons(polygons: Geometries, points: Geometries) -> Ints:
     return found
 
 
-def map_of_polygons(polygons: Geometries, sources: Paths, size: complex) -> PlanarMap:
+def map_of_polygons(
+    polygons: Geometries, sources: Paths, size: complex, flatness: float
+) -> PlanarMap:
     """The polygons tile the picture, vertex for vertex. Where they follow the `sources`, as
-    flattened to `FLATNESS`, they get those curves back."""
+    flattened to `flatness`, they get those curves back."""
     outlines = Paths.of_polygons(polygons)
     points, names = np.unique(outlines.points @ np.array([1, 1j]), return_inverse=True)
     rings = [names[first:stop] for first, stop in pairwise(outlines.rings.tolist())]
     edges = np.vstack([np.column_stack([ring[:-1], ring[1:]]) for ring in rings])
-    is_node = np.bincount(np.unique(np.sort(edges), axis=0).ravel()) > 2
+    is_node = (
+        np.bincount(np.ravel(np.divmod(np.unique(np.sort(edges) @ [1, len(points)]), len(points))))
+        > 2
+    )
     is_node |= (points.real % size.real == 0) & (points.imag % size.imag == 0)
     # A loop starts where it did before, so that no curve is cut in two.
     is_old = np.isin(
@@ -71,5 +76,5 @@ def map_of_polygons(polygons: Geometries, sources: Paths, size: complex) -> Plan
         return find_polygons(polygons, shapely.points(as_pairs(places)))
 
     offsets = offsets_of(np.array([len(border) for border in borders]))
-    curves = restore_curves(points[np.concatenate(borders)], offsets, sources)
+    curves = restore_curves(points[np.concatenate(borders)], offsets, sources, flatness)
     return PlanarMap(curves, np.array(regions), linked, region_at)

@@ -8,12 +8,13 @@ import shapely
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of, owners_of
 from vecart.geometry.medial_axis import fit_empty_discs
-from vecart.geometry.vectors import as_pairs, resample_ring, unit_vectors
+from vecart.geometry.nearest import build_tree, find_nearest
+from vecart.geometry.vectors import resample_ring, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 
-# Samples to a region's mean width, and the limits of their spacing in pixels. Chosen: a round end
-# gets about ten, and a hairline on a large solid is not stepped over.
-_SAMPLES_PER_WIDTH, _SPACINGS = 6, (0.4, 1.0)
+# Samples to a region's mean width, and their least spacing in pixels. Chosen: a round end gets
+# about ten.
+_SAMPLES_PER_WIDTH, _LEAST_SPACING = 6, 0.4
 # Samples. Chosen: even a pinhole has a direction all the way around.
 _FEWEST_SAMPLES = 6
 # Mean widths. Chosen: a disc this large is in a solid, so no larger one is looked for.
@@ -49,13 +50,16 @@ class Rim(NamedTuple):
         return first + (np.arange(len(ring)) - first + samples) % np.diff(self.offsets)[ring]
 
     def clearances(self, points: Points) -> Floats:
-        return np.asarray(self.tree.query(as_pairs(points))[0])
+        """Each point's distance from the nearest sample. It is negative outside the region."""
+        distances, nearest = find_nearest(self.tree, points)
+        inward = ((points - self.points[nearest]) * self.normals[nearest].conj()).real
+        return np.copysign(distances, inward)
 
 
-def sample_rim(region: shapely.Polygon) -> Rim:
+def sample_rim(region: shapely.Polygon, likeness: Likeness) -> Rim:
     """The region's outer ring must have a positive area, and its holes negative ones."""
     width = 2 * region.area / region.length
-    spacing = float(np.clip(width / _SAMPLES_PER_WIDTH, *_SPACINGS))
+    spacing = float(np.clip(width / _SAMPLES_PER_WIDTH, _LEAST_SPACING, likeness.spacing))
     rings = [
         resample_ring(
             shapely.get_coordinates(ring) @ np.array([1, 1j]),
@@ -66,7 +70,7 @@ def sample_rim(region: shapely.Polygon) -> Rim:
     points = np.concatenate(rings)
     normals = 1j * unit_vectors(np.concatenate([np.roll(r, -1) - np.roll(r, 1) for r in rings]))
     offsets = offsets_of(np.array([len(ring) for ring in rings]))
-    tree = scipy.spatial.cKDTree(as_pairs(points))
+    tree = build_tree(points)
     depths, across = fit_empty_discs(points, normals, points, _DEEPEST * width, _DISC_SLACK)
     is_paired = (across >= 0) & ((normals * normals[across].conj()).real < -np.cos(_MOST_SPLAY))
     # The r that best solves p + r n = q + r m does not depend on where the samples fall.
@@ -125,6 +129,7 @@ def assign_pens(rim: Rim, pens: Floats, likeness: Likeness) -> tuple[Floats, Boo
     is_kept = is_plain & np.isin(sides, sides[is_kept])
     if not is_kept.any():
         return np.full(len(radii), pens[0]), is_plain & (radii == pens[0])
-    nearest = scipy.spatial.cKDTree(as_pairs(rim.points[is_kept])).query(as_pairs(rim.points))[1]
-    taken = radii[is_kept][nearest]
+    taken = radii.copy()
+    _, nearest = find_nearest(build_tree(rim.points[is_kept]), rim.points[~is_kept])
+    taken[~is_kept] = radii[is_kept][nearest]
     return taken, is_plain & (taken == radii)

@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, offsets_of
-from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
+from vecart.geometry.nearest import build_tree
+from vecart.geometry.vectors import measure_travel, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 from vecart.methods.tracing.centerlines.rims import Rim
 
@@ -51,7 +52,7 @@ def find_stretches(rim: Rim, radii: Floats, is_plain: Bools, likeness: Likeness)
     runs = _list_runs(rim, is_drawn, radii, _find_tips(rim, centers, reaches, likeness))
     if not runs:
         return []
-    runs.sort(key=lambda run: -measure_travel(centers[run])[-1])
+    runs.sort(key=lambda run: -np.abs(centers[run[1:]] - centers[run[:-1]]).sum())
     order = np.concatenate(runs)
     is_new = np.zeros(len(centers), bool)
     is_new[order] = ~_find_repeats(centers[order], rim, order, likeness.slack(radii[order]))
@@ -123,7 +124,7 @@ def _list_runs(rim: Rim, is_drawn: Bools, radii: Floats, is_tip: Bools) -> list[
 def _find_repeats(centers: Points, rim: Rim, order: Ints, slacks: Floats) -> Bools:
     """The centers that an earlier sample gave already, from the opposite side."""
     normals, slacks = rim.normals[order], 2 * slacks
-    tree = scipy.spatial.cKDTree(as_pairs(centers))
+    tree = build_tree(centers)
     earlier, later = tree.query_pairs(slacks.max() + rim.spacing, output_type="ndarray").T
     apart = (centers[later] - centers[earlier]) * normals[earlier].conj()
     is_same = (np.abs(apart.real) < slacks[later]) & (np.abs(apart.imag) < rim.spacing)
@@ -133,6 +134,8 @@ def _find_repeats(centers: Points, rim: Rim, order: Ints, slacks: Floats) -> Boo
 
 def _split_run(run: Ints, is_new: Bools, centers: Points, longest: float) -> list[Ints]:
     """The new parts of a run. A short repeat between two of them does not part them."""
+    if is_new.all() or not is_new.any():
+        return [run] * int(is_new[0])
     starts, stops = np.flatnonzero(np.diff(is_new, prepend=False, append=False)).reshape(-1, 2).T
     traveled = measure_travel(centers)
     is_cut = traveled[starts[1:]] - traveled[stops[:-1] - 1] > longest
@@ -147,6 +150,8 @@ def _merge_pivots(centers: Points, normals: Points, spacing: float, slack: float
     """
     advances = (np.diff(centers) * 1j * normals[1:].conj()).real
     is_slow = advances < _PIVOT_SPEED * spacing
+    if not is_slow.any():
+        return centers
     is_slow[1:-1] |= is_slow[:-2] & is_slow[2:]
     groups = np.append(0, np.cumsum(~is_slow))
     first, stop = (np.searchsorted(groups, groups, side) for side in ("left", "right"))
@@ -162,5 +167,7 @@ def _unhook(points: Points, radius: float) -> Points:
     """A run that starts just short of an end's tip goes out to it, and then back the same way."""
     steps = unit_vectors(np.diff(points))
     is_back = (steps[1:] * steps[:-1].conj()).real < _REVERSED
+    if not is_back.any():
+        return points
     tips = 1 + np.flatnonzero(is_back & (measure_travel(points)[1:-1] < radius))
     return points[tips.max(initial=0) :]
