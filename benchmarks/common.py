@@ -1,7 +1,13 @@
 """Inputs, clocks, tables and plots that the benchmarks share."""
 
+import ctypes
+import os
+import signal
+import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -15,6 +21,8 @@ from tests.support import ROOT, SAMPLES
 PHOTOS = ("astronaut", "camera", "chelsea", "coffee")
 COLOR_PHOTOS = ("astronaut", "chelsea", "coffee")
 IMAGES = ROOT / "docs" / "images"
+# From linux/prctl.h.
+_SET_CHILD_SUBREAPER = 36
 
 
 def sample(name: str, mode: str = "L", size: tuple[int, int] | None = None) -> NDArray[Any]:
@@ -42,6 +50,24 @@ def seconds(job: Callable[..., object], *args: Any, runs: int = 3, **options: An
 def in_turn(clock: Callable[[str], float], cases: tuple[str, ...], runs: int) -> NDArray[Any]:
     """Each case's median time. They take turns, so that a slow spell falls on all of them."""
     return np.median([[clock(case) for case in cases] for _ in range(runs)], 0)
+
+
+@contextmanager
+def empty_cache() -> Iterator[str]:
+    """A folder for NUMBA_CACHE_DIR. The workers that a first run leaves behind would slow the next
+    measurement, so on Linux this process adopts them, and ends them."""
+    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+    def list_children() -> set[str]:
+        tasks = Path("/proc/self/task").glob("*/children")
+        return {child for task in tasks for child in task.read_text().split()}
+
+    earlier = list_children()
+    with tempfile.TemporaryDirectory() as folder:
+        yield folder
+        for child in map(int, list_children() - earlier):
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
 
 
 def table(heads: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -1,13 +1,12 @@
 """From a cold start of the preview, and from a slider's move, to a draft, in headless Chromium."""
 
-import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
 from selenium.webdriver.remote.webdriver import WebDriver
 
-from benchmarks.common import table
+from benchmarks.common import empty_cache, table
 from tests.browser import chromium, served, settled, until
 from tests.support import SAMPLES
 from vecart.api import STYLES
@@ -31,7 +30,7 @@ _IS_BUSY = "return document.body.dataset.state === 'working'"
 
 def time_cold_start(browser: WebDriver, style: str) -> float:
     """From the command to a likeness of the style, with no kernel compiled."""
-    with tempfile.TemporaryDirectory() as folder:
+    with empty_cache() as folder:
         (settings := Path(folder, "job.toml")).write_text(f'style = "{style}"\nauto = true')
         began = time.perf_counter()
         arguments = SAMPLES / "coffee.png", "--settings", settings, "--port", 0

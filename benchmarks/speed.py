@@ -15,7 +15,7 @@ import vtracer
 from PIL import Image
 
 import vecart
-from benchmarks.common import in_turn, seconds, table, twelve_megapixels
+from benchmarks.common import empty_cache, in_turn, seconds, table, twelve_megapixels
 from benchmarks.trace import at_width, originals
 from tests.support import SAMPLES, encoded
 from vecart.api import STYLES
@@ -106,11 +106,15 @@ def every_style() -> None:
     rows = []
     for style in STYLES:
         picture = SAMPLES / ("lighthouse.png" if style == "trace" else "astronaut.png")
-        job, cache = ("vecart", style, picture, "-o", "a.svg"), os.path.abspath(style)
-        times = [process(*job, runs=runs, NUMBA_CACHE_DIR=cache)[0] for runs in (1, 3)]
-        rows.append([style, *times])
+        job = "vecart", style, picture, "-o", "a.svg"
+        with empty_cache() as cache:
+            first, _ = process(*job, NUMBA_CACHE_DIR=cache)
+        rows.append([style, first, process(*job, runs=3)[0]])
+    with empty_cache() as cache:
+        warming, _ = process("vecart", "warm", NUMBA_CACHE_DIR=cache)
     table(["whole process, defaults", "first run, seconds", "later runs"], rows)
-    table(["command", "seconds"], [["vecart --help", process("vecart", "--help", runs=9)[0]]])
+    helping, _ = process("vecart", "--help", runs=9)
+    table(["command", "seconds"], [["vecart warm", warming], ["vecart --help", helping]])
 
 
 def second_thread() -> None:
@@ -159,6 +163,7 @@ def where_time_goes() -> None:
 
 
 def main() -> None:
+    process("vecart", "warm")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for part in (
             beside_inksep, beside_vtracer, large_jobs, other_large_jobs, every_style, second_thread,

@@ -34,11 +34,11 @@ class Partition(NamedTuple):
 
     def centers(self) -> Floats:
         """(n, 2): the vertex mean of each convex cell, and the centroid of any other."""
-        points, owner = shapely.get_coordinates(self.polygons, return_index=True)
-        counts = np.bincount(owner, minlength=len(self.convex))
-        sums = np.column_stack([np.bincount(owner, axis, len(counts)) for axis in points.T])
+        points = shapely.get_coordinates(self.polygons)
+        counts = shapely.get_num_coordinates(self.polygons)
+        firsts = offsets_of(counts)[:-1]
         # A closed ring repeats its first vertex, which must count once.
-        centers = (sums - points[offsets_of(counts)[:-1]]) / (counts - 1)[:, None]
+        centers = (np.add.reduceat(points, firsts) - points[firsts]) / (counts - 1)[:, None]
         centers[~self.convex] = shapely.get_coordinates(
             shapely.centroid(self.polygons[~self.convex])
         )

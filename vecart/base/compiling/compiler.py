@@ -84,7 +84,7 @@ def compile_kernel(function: FunctionType, signature: Signature, entry: str) -> 
                 symbol.linkage = "internal"
         machine = cpu_target.target_context.codegen()._tm
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-        tuning.loop_vectorization, tuning.loop_unrolling = True, False
+        tuning.loop_vectorization = True
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
         symbols = *module.functions, *module.global_variables

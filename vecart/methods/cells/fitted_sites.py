@@ -38,7 +38,7 @@ _DOT_BOLDNESS = 1.6, 0.8
 _SEEN_PER_EVENNESS = 400.0, 460.0
 # For a halftone, Adam's betas. Tuned: so short a run does better with a short memory.
 _DOT_DECAYS = 0.5, 0.6
-# Shares of the way to the centroid, in each of Lloyd's steps and in the last. Chosen: stable under 2.
+# Shares of the way to the centroid, in Lloyd's steps and in the last. Chosen: stable under 2.
 _OVERSHOOT, _LAST_OVERSHOOT = 1.7, 1.2
 # Adam steps for tiles and panes. Chosen: they are fewer than dots, and each one is seen.
 _TILE_STEPS = 120
@@ -158,7 +158,7 @@ def _find_cvt_gradient(
 def _weigh_cells(
     diagram: Diagram, density: Pixels, width: int, height: int
 ) -> tuple[Floats, Floats]:
-    """That gradient at any density, and each cell's mass, for which it is 2 mass (site - centroid)."""
+    """That gradient at any density, which is 2 mass (site - centroid); and each cell's mass."""
     gradient, masses = np.zeros_like(diagram.sites), np.zeros(len(diagram.sites))
     zoom = density.shape[1] / width, density.shape[0] / height
     in_parallel(

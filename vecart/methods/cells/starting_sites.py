@@ -59,7 +59,7 @@ def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: F
     # A box waits at the index of its first site, as (left, top, right, bottom, count of sites).
     waiting = zeros((len(sites), 5))
     left, top, right, bottom = 0.0, 0.0, mass_table.shape[1] - 1.0, mass_table.shape[0] - 1.0
-    count = len(sites)
+    count, is_even = len(sites), mass_table.size == 4
     for i in range(len(sites)):
         if i > 0:
             left, top, right, bottom = waiting[i, 0], waiting[i, 1], waiting[i, 2], waiting[i, 3]
@@ -69,7 +69,9 @@ def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: F
             wanted_mass = _weigh_box(mass_table, left, top, right, bottom) * kept / count
             is_wide = (right - left) * aspect > bottom - top
             low, high = (left, right) if is_wide else (top, bottom)
-            for _ in range(_BISECTIONS):
+            if is_even:
+                low += (high - low) * kept / count
+            for _ in range(0 if is_even else _BISECTIONS):
                 cut = 0.5 * (low + high)
                 part_right, part_bottom = (cut, bottom) if is_wide else (right, cut)
                 if _weigh_box(mass_table, left, top, part_right, part_bottom) < wanted_mass:

@@ -49,7 +49,8 @@ class Diagram(NamedTuple):
     def rings(self) -> tuple[Floats, Ints]:
         """All corners in one array, and the offset of each cell in it."""
         used = np.arange(self.corners.shape[1]) < self.counts[:, None]
-        return self.corners[used], offsets_of(self.counts)
+        corners = self.corners.view(np.complex128)[..., 0][used]
+        return corners.view(np.float64).reshape(-1, 2), offsets_of(self.counts)
 
 
 class _SiteBuckets(NamedTuple):

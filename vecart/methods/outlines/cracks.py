@@ -35,7 +35,7 @@ def follow_cracks(regions: Regions) -> Cracks:
     # Every chain has a plumb crack at a junction or on its loop, and those lie at the ends of runs.
     rows, columns = np.divmod(regions.starts, width)
     tops = np.append(rows * (width + 1) + columns, np.arange(height) * (width + 1) + width)
-    seeds = np.unique(np.append(tops, tops + width + 1))
+    seeds = np.sort(np.append(tops, tops + width + 1))
     # At worst, each crack is a chain of its own.
     corners, offsets = np.empty((2 * crack_count, 2), np.int32), np.zeros(crack_count + 1, np.int64)
     used = np.zeros(labels.shape, np.uint8)

@@ -78,7 +78,10 @@ class _Tile(NamedTuple):
 def solve_tiles(
     start: int, stop: int, problem: Problem, corners: Ints1D, result: Flattened
 ) -> None:
-    """`corners` has the top and the left of each tile in turn, in pixels of g."""
+    """`corners` has the top and the left of each tile in turn, in pixels of g.
+
+    Small loops take their bounds from arrays. Constants would be unrolled, and compile slowly.
+    """
     channels, length = len(problem.image), _SIDE * (_SIDE + 2)
     planes = zeros((3, channels, length), np.float32)
     dual, work = zeros((2, channels, length), np.float32), zeros((3, length), np.float32)

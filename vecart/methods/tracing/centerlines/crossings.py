@@ -130,9 +130,12 @@ def _pair_ends(ends: _Ends, rim: Rim, likeness: Likeness) -> tuple[Ints, dict[in
     ways = [_bridge_by_curve(ends, pairs, touching), _bridge_by_corner(ends, pairs, slacks)]
     spans, costs = (np.concatenate(each) for each in zip(*ways, strict=True))
     # A bridge must stay about a radius inside the rim.
-    able = np.flatnonzero(np.isfinite(costs))
-    room = rim.clearances(spans[able].ravel()).reshape(-1, _BRIDGE_POINTS).min(1)
-    costs[able[room < np.maximum(radii - 1.5 * slacks, radii / 3)[able % len(pairs)]]] = np.inf
+    least = np.tile(np.maximum(radii - 1.5 * slacks, radii / 3), len(ways))
+    # Most fail at their middle, which is tested first.
+    for tested in spans[:, _BRIDGE_POINTS // 2, None], spans:
+        able = np.flatnonzero(np.isfinite(costs))
+        room = rim.clearances(tested[able].ravel()).reshape(-1, tested.shape[1]).min(1)
+        costs[able[room < least[able]]] = np.inf
     costs = np.append(costs, np.where(gaps < touching, _TOUCHING_PRICE, np.inf))
     costs += np.tile(_GAP_PRICE * gaps / radii, 3)
 

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from vecart.base.arrays import Floats, Geometries, Ints
+from vecart.base.kernels import map_in_parallel
 from vecart.base.progress import report_progress
 from vecart.geometry.curve_restoration import FLATNESS
 from vecart.methods.outlines.artwork import Artwork, StrokeSet, find_background_label
@@ -90,9 +91,10 @@ def _fit_strokes(
         return [], {}
     numbers, found = np.array(list(readings)), list(readings.values())
     owners = numbers.repeat([len(reading.lines) for reading in found])
+    samples = [reading.rim.points[:: round(likeness.spacing)] for reading in found]
     targets = Targets(
-        np.concatenate([reading.rim.points for reading in found]),
-        numbers.repeat([len(reading.rim.points) for reading in found]),
+        np.concatenate(samples),
+        numbers.repeat([len(points) for points in samples]),
         owners,
         np.concatenate([reading.centers for reading in found]),
     )
@@ -105,21 +107,24 @@ def _fit_strokes(
         radii[own] = _snap_radii(radii[own], shapely.length(flat[own]), likeness)
 
     is_kept, solids = np.zeros(len(lines), bool), {}
-    for k, reading in readings.items():
+
+    def judge(k: int) -> None:
         own = owners == k
-        if verdict := judge_lines(regions[k], reading, flat[own], radii[own], likeness):
+        if verdict := judge_lines(regions[k], readings[k], flat[own], radii[own], likeness):
             is_kept[own], solids[k] = verdict
+
+    map_in_parallel(judge, list(readings))
     strokes = []
     for radius, label in np.unique(np.column_stack([radii, labels])[is_kept], axis=0)[::-1]:
         chosen = np.flatnonzero(is_kept & (radii == radius) & (labels == label))
         strokes.append(StrokeSet(int(label), 2 * float(radius), paths.take(chosen)))
-    return strokes, solids
+    return strokes, dict(sorted(solids.items()))
 
 
 def _read_regions(art: Artwork, regions: Geometries, likeness: Likeness) -> dict[int, Reading]:
     """The regions that seem to hold lines. Long lines show which pens the short ones may have."""
     widest = _WIDEST_RADIUS * max(art.size.real, art.size.imag)
-    rims = {k: sample_rim(regions[k], likeness) for k in _list_candidates(art, regions).tolist()}
+    rims = {k: sample_rim(regions[k]) for k in _list_candidates(art, regions).tolist()}
     pens = {k: find_pens(rim, likeness, widest, np.zeros(0)) for k, rim in rims.items()}
     known = {
         label: np.concatenate([pens[k] for k in rims if art.labels[k] == label])

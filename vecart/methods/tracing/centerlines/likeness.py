@@ -26,7 +26,7 @@ class Likeness(NamedTuple):
     snap: float
     # Pixels. How closely curves follow a center line.
     tolerance: float
-    # Pixels. The widest spacing of samples that does not step over a hairline.
+    # Pixels between the samples on which curves are fitted.
     spacing: float
     # Widths of line that are worth leaving one piece of a region behind as a fill.
     widths_per_solid: float

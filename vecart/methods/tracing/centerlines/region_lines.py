@@ -27,8 +27,8 @@ _LEAST_BESIDE_SOLID = 1.5
 _LEAST_PLAIN_SHARE = 0.55
 # Share of a line that may spill, if it has tails. Chosen: more is no tail, but a thinner line.
 _LONGEST_TAIL = 0.3
-# Sides of a quarter circle. Chosen: the chords stray by 0.5% of the radius, well within a slack.
-_ROUND_SIDES = 8
+# Share of the fringe. Chosen: by so much, the band around a line may stray to save vertices.
+_ROUGHNESS = 0.1
 
 
 class Reading(NamedTuple):
@@ -65,7 +65,8 @@ def judge_lines(
     is_kept = _measure_spills(rim, paths, radii - fringes) <= _LONGEST_TAIL * likeness.has_tails
     if not is_kept.any():
         return None
-    bands = shapely.buffer(paths, radii + fringes, quad_segs=_ROUND_SIDES)
+    rough = shapely.simplify(paths, _ROUGHNESS * fringes, preserve_topology=False)
+    bands = shapely.buffer(rough, radii + fringes, quad_segs=4 if likeness.has_tails else 8)
     is_kept &= ~_find_stubs(paths, radii, is_kept, fringes)
     left = _find_left_over(region, bands[is_kept], likeness)
     is_edge = is_kept & _find_edges(left, bands, lengths, shapely.length(paths), radii, likeness)

@@ -12,9 +12,9 @@ from vecart.geometry.nearest import build_tree, find_nearest
 from vecart.geometry.vectors import resample_ring, unit_vectors
 from vecart.methods.tracing.centerlines.likeness import Likeness
 
-# Samples to a region's mean width, and their least spacing in pixels. Chosen: a round end gets
-# about ten.
-_SAMPLES_PER_WIDTH, _LEAST_SPACING = 6, 0.4
+# Samples to a region's mean width, and the limits of their spacing in pixels. Chosen: a round end
+# gets about ten, and a hairline on a large solid is not stepped over.
+_SAMPLES_PER_WIDTH, _SPACINGS = 6, (0.4, 1.0)
 # Samples. Chosen: even a pinhole has a direction all the way around.
 _FEWEST_SAMPLES = 6
 # Mean widths. Chosen: a disc this large is in a solid, so no larger one is looked for.
@@ -56,10 +56,10 @@ class Rim(NamedTuple):
         return np.copysign(distances, inward)
 
 
-def sample_rim(region: shapely.Polygon, likeness: Likeness) -> Rim:
+def sample_rim(region: shapely.Polygon) -> Rim:
     """The region's outer ring must have a positive area, and its holes negative ones."""
     width = 2 * region.area / region.length
-    spacing = float(np.clip(width / _SAMPLES_PER_WIDTH, _LEAST_SPACING, likeness.spacing))
+    spacing = float(np.clip(width / _SAMPLES_PER_WIDTH, *_SPACINGS))
     rings = [
         resample_ring(
             shapely.get_coordinates(ring) @ np.array([1, 1j]),
