@@ -17,16 +17,22 @@ class Ramp(NamedTuple):
 
 
 @helper
-def _make_row(length, value):
+def _make_row(length):
+    return zeros(length)
+
+
+@helper
+def _read_last(length, value):
     row = zeros(length)
     row[:] = value
-    return row
+    return row[length - 1]
 
 
 @kernel
 def add_ramp(start: int, stop: int, ramp: Ramp, plane: Pixels2D) -> None:
     for y in range(start, stop):
-        row = _make_row(plane.shape[1], ramp.steps[y])
+        row = zeros(plane.shape[1])
+        row[:] = ramp.steps[y]
         for x in range(len(row)):
             step = -row[x] if ramp.is_falling else row[x]
             plane[y, x] += min(max(step * x, ramp.ends[0]), ramp.ends[1])
@@ -44,7 +50,9 @@ def find_extremes(values: Floats1D, extremes: Floats2D) -> tuple[int, float]:
 def fill_and_drop(rounds: int, length: int) -> float:
     total = 0.0
     for k in range(rounds):
-        total += _make_row(length, k)[k % length]
+        row = zeros(length)
+        row[:] = k
+        total += (row[-1 - k % length] + _read_last(length, k)) / 2
     return total
 
 
@@ -91,3 +99,13 @@ def test_a_kernels_own_arrays_are_freed():
 def test_an_array_too_large_for_memory_raises():
     with pytest.raises(MemoryError):
         fill_and_drop(1, 2**57)
+
+
+def test_a_helper_cannot_return_an_array_that_it_has_freed():
+    @kernel
+    def count_items(length: int) -> int:
+        return len(_make_row(length))
+
+    with pytest.raises(TypeError, match="frees"):
+        count_items.compile()
+    assert count_items(3) == 3

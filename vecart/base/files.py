@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -75,7 +74,7 @@ def write_set(files: Mapping[str, bytes], new: Collection[str] = ()) -> None:
 @contextmanager
 def _scratch_beside(target: Path) -> Iterator[Path]:
     """A free name in its folder. What has that name at the end is removed."""
-    path = target.with_name(f".vecart-{secrets.token_hex(6)}.tmp")
+    path = target.with_name(f".vecart-{os.urandom(6).hex()}.tmp")
     try:
         yield path
     finally:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vecart.base.arrays import Floats1D, Points1D
-from vecart.base.kernels import kernel
+from vecart.base.kernels import kernel, zeros
 from vecart.methods.outlines.chain_segmentation import segment_chains
 from vecart.methods.outlines.chains import Chains
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE
@@ -16,14 +16,16 @@ from vecart.methods.outlines.optimal_segmentation import (
     MarkedChains,
     choose_pieces,
 )
-from vecart.methods.outlines.piece_fitting import fit_piece, new_fit_space, sample_stretch
+from vecart.methods.outlines.piece_fitting import FitSpace, fit_piece, sample_stretch
 
 FEWEST_POINTS = {LINE: 2, ARC: 3, CUBIC: 5}
 
 
 @kernel
 def piece_error(points: Points1D, trust: Floats1D, kind: int, length: float, slack: float) -> float:
-    space = new_fit_space()
+    count = len(points)
+    samples, handles = zeros(count, np.complex128), zeros(2, np.complex128)
+    space = FitSpace(samples, zeros(count), zeros(count), zeros((4, 6)), handles)
     sample_stretch(points, trust, (0, len(points) - 1), len(points), length, space)
     return fit_piece(kind, len(points), length, slack, space)
 

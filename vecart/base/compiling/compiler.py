@@ -3,8 +3,8 @@
 numba turns each function into LLVM's language. Left to itself, it would then optimize and assemble
 each helper, and again in each caller. Here that is done once, for the whole kernel.
 
-This is the one module that leans on numba's internals. If they move, it raises, and fallback.py
-takes its place.
+Only this module and lowering.py lean on numba's internals. If those move, it raises, and
+fallback.py takes its place.
 """
 
 import dis
@@ -20,54 +20,18 @@ from numba.core import cgutils, typed_passes, untyped_passes
 from numba.core.codegen import AOTCodeLibrary
 from numba.core.compiler import CompilerBase, Flags
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
-from numba.np.arrayobj import populate_array
 
+from vecart.base.compiling.lowering import ADDRESS, WORD, Lowering, write_array, write_zeros
 from vecart.base.compiling.machine_code import OUT_OF_MEMORY, RAISED, SUCCEEDED, pack_code
 from vecart.base.compiling.signature import ArrayType, Signature, TupleType, Type
 from vecart.base.compiling.sources import with_callees
 
-_WORD, _STATUS, _ADDRESS = ir.IntType(64), ir.IntType(32), ir.IntType(8).as_pointer()
+_STATUS = ir.IntType(32)
 _NARROW_INTEGERS = types.integer_domain - {types.uint64}
-# Bytes before a scratch array's items, where its references are counted. Chosen: it keeps the
-# alignment that calloc gives.
-_HEAD = 64
-# In place of numba's own counting. A scratch array never leaves its thread, so this needs no atomic
-# operations. The caller's arrays have no count, and LLVM then removes these calls.
-_REFERENCE_COUNTING = """
-declare void @free(i8*)
-define void @NRT_incref(i8* %head) alwaysinline {
-    %is_counted = icmp ne i8* %head, null
-    br i1 %is_counted, label %counted, label %done
-counted:
-    %count = bitcast i8* %head to i64*
-    %before = load i64, i64* %count
-    %after = add i64 %before, 1
-    store i64 %after, i64* %count
-    br label %done
-done:
-    ret void
-}
-define void @NRT_decref(i8* %head) alwaysinline {
-    %is_counted = icmp ne i8* %head, null
-    br i1 %is_counted, label %counted, label %done
-counted:
-    %count = bitcast i8* %head to i64*
-    %before = load i64, i64* %count
-    %after = sub i64 %before, 1
-    store i64 %after, i64* %count
-    %is_last = icmp eq i64 %before, 0
-    br i1 %is_last, label %unused, label %done
-unused:
-    call void @free(i8* %head)
-    br label %done
-done:
-    ret void
-}
-"""
 
 
 def compile_kernel(function: FunctionType, signature: Signature, entry: str) -> bytes:
@@ -75,10 +39,6 @@ def compile_kernel(function: FunctionType, signature: Signature, entry: str) -> 
         compiled = _translate(function, _numba_type(signature.parameters).types)
         module = llvm.parse_assembly(str(_write_entry(compiled, signature, entry)))
         module.link_in(compiled.library._final_module, preserve=True)
-        for symbol in (*module.functions, *module.global_variables):
-            if symbol.name in ("NRT_incref", "NRT_decref") and not symbol.is_declaration:
-                symbol.linkage = "weak_any"
-        module.link_in(llvm.parse_assembly(_REFERENCE_COUNTING))
         for symbol in (*module.functions, *module.global_variables):
             if not symbol.is_declaration and symbol.name != entry:
                 symbol.linkage = "internal"
@@ -104,6 +64,12 @@ class _Unoptimized(AOTCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _LoweringPass(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "vecart_lowering"
+    lowering_class = Lowering
+
+
 class _ShortPipeline(CompilerBase):  # type: ignore[misc]
     """numba's passes, less those for closures, array expressions and the like."""
 
@@ -119,7 +85,7 @@ class _ShortPipeline(CompilerBase):  # type: ignore[misc]
             typed_passes.PreLowerStripPhis,
             typed_passes.IRLegalization,
             typed_passes.AnnotateTypes,
-            typed_passes.NativeLowering,
+            _LoweringPass,
             typed_passes.NoPythonBackend,
         ):
             passes.add_pass(each)
@@ -130,7 +96,7 @@ class _ShortPipeline(CompilerBase):  # type: ignore[misc]
 @cache
 def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
     flags = Flags()
-    flags.nrt = True
+    flags.nrt = False
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.error_model = "numpy"
     context = cpu_target.target_context
@@ -140,6 +106,11 @@ def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
         cpu_target.typing_context, context, library, arguments, None, flags, {}
     )
     compiled = pipeline.compile_extra(source)
+    result = context.data_model_manager[compiled.signature.return_type]
+    if "zeros" in function.__code__.co_names and result.contains_nrt_meminfo():
+        raise TypeError(
+            f"{function.__name__} frees the arrays that it makes, so it can return none."
+        )
     library._ensure_finalized()
     # Inlined, it would be optimized again in each caller, and its loops outweigh a call anyway.
     if sum(step.opname == "FOR_ITER" for step in dis.get_instructions(function)) > 1:
@@ -186,20 +157,6 @@ def _type_zeros(shape: Any, dtype: Any = None) -> Any:
     return array(lengths, dtype) if dtype else array(lengths)
 
 
-def _write_zeros(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array, is_line = signature.return_type, signature.args[0] == types.int64
-    shape = values[:1] if is_line else cgutils.unpack_tuple(builder, values[0])
-    size = builder.mul(shape[0], _measure_strides(context, builder, array, shape)[0])
-    calloc = ir.FunctionType(_ADDRESS, [_WORD, _WORD])
-    head = builder.call(
-        cgutils.get_or_insert_function(builder.module, calloc, "calloc"),
-        [builder.add(size, _WORD(_HEAD)), _WORD(1)],
-    )
-    with cgutils.if_unlikely(builder, cgutils.is_null(builder, head)):
-        context.call_conv.return_exc(builder)
-    return _write_array(context, builder, array, builder.gep(head, [_WORD(_HEAD)]), shape, head)
-
-
 def _type_extreme(*numbers: Any) -> Any:
     common = cpu_target.typing_context.unify_types(*numbers)
     return common(*[common] * len(numbers))
@@ -218,7 +175,7 @@ def _write_extreme(beats: str, context: Any, builder: Any, signature: Any, value
 
 # numba would compile its own min, max and int anew for each type: a tenth of a first run.
 _BUILTINS = {
-    "zeros": _declare(_type_zeros, _write_zeros),
+    "zeros": _declare(_type_zeros, write_zeros),
     "min": _declare(_type_extreme, partial(_write_extreme, "<")),
     "max": _declare(_type_extreme, partial(_write_extreme, ">")),
     "int": types.int64,
@@ -237,12 +194,12 @@ def _write_entry(compiled: Any, signature: Signature, name: str) -> Any:
     """A function that reads the words of a call, makes it, and writes the words of its result."""
     context = cpu_target.target_context
     module = context.create_module(name)
-    entry = ir.Function(module, ir.FunctionType(_STATUS, [_WORD.as_pointer()] * 2), name)
+    entry = ir.Function(module, ir.FunctionType(_STATUS, [WORD.as_pointer()] * 2), name)
     builder = ir.IRBuilder(entry.append_basic_block())
 
     def each_word(row: Any) -> Iterator[Any]:
         for index in range(max(signature.words.size, signature.result_words.size) // 8):
-            yield builder.gep(row, [_WORD(index)])
+            yield builder.gep(row, [WORD(index)])
 
     def place_number(word: Any, kind: Any) -> tuple[Any, Any]:
         stored = types.float64 if isinstance(kind, types.Float) else types.int64
@@ -251,7 +208,7 @@ def _write_entry(compiled: Any, signature: Signature, name: str) -> Any:
     def read(kind: Any, words: Iterator[Any]) -> Any:
         if isinstance(kind, types.Array):
             address, *shape = (builder.load(next(words)) for _ in range(1 + kind.ndim))
-            return _write_array(context, builder, kind, builder.inttoptr(address, _ADDRESS), shape)
+            return write_array(context, builder, kind, builder.inttoptr(address, ADDRESS), shape)
         if isinstance(kind, types.BaseTuple):
             return context.make_tuple(builder, kind, [read(member, words) for member in kind])
         if kind == types.boolean:
@@ -281,20 +238,3 @@ def _write_entry(compiled: Any, signature: Signature, name: str) -> Any:
     write(result, compiled.signature.return_type, declared, each_word(entry.args[1]))
     builder.ret(_STATUS(SUCCEEDED))
     return module
-
-
-def _write_array(
-    context: Any, builder: Any, kind: Any, items: Any, shape: Any, head: Any = None
-) -> Any:
-    array = context.make_array(kind)(context, builder)
-    strides = _measure_strides(context, builder, kind, shape)
-    data = builder.bitcast(items, array.data.type)
-    populate_array(array, data, list(shape), strides, strides[-1], head)
-    return array._getvalue()
-
-
-def _measure_strides(context: Any, builder: Any, kind: Any, shape: Any) -> list[Any]:
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    return strides

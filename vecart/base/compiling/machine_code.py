@@ -20,7 +20,7 @@ Entry = Callable[[bytes, Any], int]
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p, ctypes.c_char_p)
 _LOCK = threading.Lock()
 # The modules that decide what machine code a kernel gets.
-_COMPILER = "compiler", "machine_code", "signature", "sources"
+_COMPILER = "compiler", "lowering", "machine_code", "signature", "sources"
 # numba's variables that change the code that it writes.
 _SWITCHES = "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK"
 

@@ -9,7 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 
 
 def zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """An array for a kernel's own use. One that numpy makes would need numba to run."""
+    """An array that lasts until the kernel or helper that makes it returns, or makes it anew. One
+    that numpy makes would need numba to run."""
     return np.zeros(shape, dtype)
 
 

@@ -32,7 +32,6 @@ from vecart.methods.outlines.piece_fitting import (
     MOST_SAMPLES,
     FitSpace,
     fit_piece,
-    new_fit_space,
     sample_stretch,
 )
 
@@ -119,36 +118,34 @@ def _solve_chains(
 ) -> None:
     """Run the recurrence forward along each chain, then trace the best path back from its end."""
     origins, kinds, handles = chosen
-    space = new_fit_space()
+    space = FitSpace(
+        zeros(MOST_SAMPLES, np.complex128),
+        zeros(MOST_SAMPLES),
+        zeros(MOST_SAMPLES),
+        zeros((4, 6)),
+        zeros(2, np.complex128),
+    )
     for number in range(start, stop):
-        first = chains.offsets[number]
-        chain = _take_chain(chains, leeway, number)
-        costs = zeros(len(chain.points))
+        first, end = chains.offsets[number], chains.offsets[number + 1]
+        points, costs, traveled = chains.points[first:end], zeros(end - first), zeros(end - first)
+        for k in range(1, len(points)):
+            traveled[k] = traveled[k - 1] + magnitude(points[k] - points[k - 1])
+        chain = _PricedChain(
+            points,
+            chains.trust[first:end],
+            chains.breaks[first:end],
+            traveled,
+            REACH * leeway.tolerances[number] ** 2,
+            leeway.slacks[number],
+            leeway.short_curve_price,
+        )
         for j in range(1, len(costs)):
             if chain.breaks[j]:
                 piece = _find_last_piece(chain, costs, j, space)
                 costs[j] = piece.cost
                 origins[first + j], kinds[first + j] = first + piece.origin, piece.kind
                 handles[first + j, 0], handles[first + j, 1] = piece.handles
-        _keep_best_path(origins, first, first + len(costs) - 1)
-
-
-@helper
-def _take_chain(chains: MarkedChains, leeway: Leeway, number: int) -> _PricedChain:
-    first, stop = chains.offsets[number], chains.offsets[number + 1]
-    points = chains.points[first:stop]
-    traveled = zeros(len(points))
-    for k in range(1, len(points)):
-        traveled[k] = traveled[k - 1] + magnitude(points[k] - points[k - 1])
-    return _PricedChain(
-        points,
-        chains.trust[first:stop],
-        chains.breaks[first:stop],
-        traveled,
-        REACH * leeway.tolerances[number] ** 2,
-        leeway.slacks[number],
-        leeway.short_curve_price,
-    )
+        _keep_best_path(origins, first, end - 1)
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Floats, Points
-from vecart.base.kernels import helper, zeros
+from vecart.base.kernels import helper
 from vecart.geometry.vectors import magnitude
 from vecart.methods.outlines.curves import ARC, CUBIC
 
@@ -45,17 +45,6 @@ class FitSpace(NamedTuple):
     times: Floats  # (MOST_SAMPLES,) each sample's parameter on a cubic, 0 to 1
     system: Floats  # (4, 6) normal equations, with the right-hand sides for x and y last
     handles: Points  # (2,) those of the last piece that was fitted
-
-
-@helper
-def new_fit_space() -> FitSpace:
-    return FitSpace(
-        zeros(MOST_SAMPLES, np.complex128),
-        zeros(MOST_SAMPLES),
-        zeros(MOST_SAMPLES),
-        zeros((4, 6)),
-        zeros(2, np.complex128),
-    )
 
 
 @helper

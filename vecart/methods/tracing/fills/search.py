@@ -99,8 +99,8 @@ def fit_fill(rows: Floats2D, prices: Prices, is_thorough: bool, best: Floats1D) 
     if least < GRADIENT_PRICE * price:
         return least
     fill, work = zeros(FILL_SIZE), zeros(len(rows) + 6 * MOST_STOPS)
-    few = _thin_out(rows)
-    place = zeros(4)
+    few, place = zeros((min(len(rows), _SEARCH_SAMPLES), 7)), zeros(4)
+    _thin_out(rows, few)
     # A linear gradient; then radial ones about the middle, and about a point on either side.
     for attempt in range(4):
         is_radial = attempt > 0
@@ -190,15 +190,13 @@ def _fit_plane(rows: Floats, fill: Floats) -> tuple[float, float, float, float, 
 
 
 @helper
-def _thin_out(rows: Floats) -> Floats:
+def _thin_out(rows: Floats, few: Floats) -> None:
     """One sample from each of equal runs, at a place given by the golden ratio."""
-    count = min(len(rows), _SEARCH_SAMPLES)
-    few = zeros((count, 7))
+    count = len(few)
     for i in range(count):
         source = int((i + i * GOLDEN % 1) * len(rows) / count)
         for k in range(7):
             few[i, k] = rows[source, k]
-    return few
 
 
 @helper
