@@ -44,8 +44,8 @@ def make_document(
     A caller that knows its `format` gives it, so that a job too large for it is refused at once.
     """
     from vecart.styles.finishing import run_job
-    from vecart.styles.job import Request
     from vecart.styles.preparing import find_original_width
+    from vecart.styles.request import Request
 
     record = RECORDS[style]
     values = resolve_options(record, settings, options)

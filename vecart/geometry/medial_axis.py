@@ -10,7 +10,7 @@ from vecart.geometry.nearest import build_tree, find_nearest
 # Chosen: a disc has all but stopped shrinking by then.
 _SHRINKS = 12
 # Pixels. Chosen: an obstacle that only grazes a disc does not shrink it.
-_DISC_SLACK = 0.02
+_DISC_TOLERANCE = 0.02
 
 
 class Discs(NamedTuple):
@@ -36,7 +36,7 @@ def fit_empty_discs(
         if len(pending) == 0:
             break
         gaps, nearest = find_nearest(tree, points[pending] + radii[pending] * normals[pending])
-        inside = gaps < radii[pending] - np.maximum(_DISC_SLACK, graze * radii[pending])
+        inside = gaps < radii[pending] - np.maximum(_DISC_TOLERANCE, graze * radii[pending])
         pending = pending[inside]
         stops[pending] = nearest[inside]
         reach = obstacles[stops[pending]] - points[pending]

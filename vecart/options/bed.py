@@ -7,7 +7,7 @@ from vecart.options.machine import Machine
 from vecart.options.pages import parse_sheet
 
 # Millimeters. Chosen: more than rounding, and less than any machine's step.
-_SLACK = 1e-3
+_TOLERANCE = 1e-3
 
 
 class Placement(NamedTuple):
@@ -57,7 +57,7 @@ def _bed_size(bed: str) -> tuple[float, float]:
 
 def _fits_bed(machine: Machine, across: float, along: float) -> bool:
     most = _bed_size(machine.bed) if machine.bed else (across, along)
-    return across <= most[0] + _SLACK and along <= most[1] + _SLACK
+    return across <= most[0] + _TOLERANCE and along <= most[1] + _TOLERANCE
 
 
 def _place(machine: Machine, width: float, height: float, is_turned: bool) -> Placement:
@@ -92,6 +92,6 @@ def _is_in_reach(
         ends = (
             per_x * x + per_y * y + shift for x, y in ((left, top), (left + width, top + height))
         )
-        if not all(least - _SLACK <= end <= least + side + _SLACK for end in ends):
+        if not all(least - _TOLERANCE <= end <= least + side + _TOLERANCE for end in ends):
             return False
     return True

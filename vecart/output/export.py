@@ -37,7 +37,7 @@ from vecart.output.press.tiles import split_tiles
 from vecart.output.toolpaths.engraving import fill_engravings
 from vecart.output.toolpaths.program_checks import check_program, program_cautions
 from vecart.output.writers.long_strokes import split_long_strokes
-from vecart.output.writers.opaque_coats import loses_translucency
+from vecart.output.writers.transparency import loses_translucency
 
 # Dots an inch. Chosen: the picture beside a set of sheets is only looked at.
 _PREVIEW_DPI = 110.0

@@ -1,6 +1,6 @@
 """Which parts of a picture give up their ink first, when a machine's time is short.
 
-`thrift` says how short. At 1, the subject's far parts keep 1 / e of their ink. At 0 they keep all,
+`fading` says how short. At 1, the subject's far parts keep 1 / e of their ink. At 0 they keep all,
 and below that the ground fills in from the subject outward. A face never fades. All constants are
 chosen by eye, on portraits.
 """
@@ -20,10 +20,10 @@ from vecart.raster.resampling import blur_by_share, resize
 _HEAD_REACH, _GROUND_REACH = 0.05, 0.06
 # How much less a head fades than the rest of its subject.
 _HEAD_KEPT = 0.9
-# The fading that the ground has at a thrift of 0: just beside the subject, and far from it.
+# How far the ground has faded when `fading` is 0: just beside the subject, and far from it.
 _GROUND_FADINGS = 0.3, 5.0
-# The thrift at which nothing is faded.
-NO_THRIFT = -_GROUND_FADINGS[1]
+# The value of `fading` at which nothing is faded.
+NO_FADING = -_GROUND_FADINGS[1]
 
 
 class Attention(NamedTuple):
@@ -58,15 +58,15 @@ class Attention(NamedTuple):
     def resized(self, width: int, height: int) -> Self:
         return type(self)(*resize(np.array(self, np.float32), width, height))
 
-    def keep(self, thrift: float) -> Pixels:
+    def keep(self, fading: float) -> Pixels:
         """The share of its ink that each place keeps."""
-        return np.exp(-np.maximum(self.haste * max(thrift, 0) + min(thrift, 0) + self.lead, 0))
+        return np.exp(-np.maximum(self.haste * max(fading, 0) + min(fading, 0) + self.lead, 0))
 
 
-def fade_picture(picture: Picture, thrift: float, bare: float, faintest: float) -> Picture:
+def fade_picture(picture: Picture, fading: float, bare: float, faintest: float) -> Picture:
     """Toward the gray `bare`. Where it fades, ink of under the share `faintest` is left out, since
     so few marks would be strays."""
-    kept = resize(Attention.of(picture).keep(thrift)[None], picture.width, picture.height)[0]
+    kept = resize(Attention.of(picture).keep(fading)[None], picture.width, picture.height)[0]
     inks = (picture.color / np.float32(255) - np.float32(bare)) * kept[..., None]
     least = faintest * np.minimum(3 * (1 - kept), 1)
     strength = np.abs(inks).max(2)

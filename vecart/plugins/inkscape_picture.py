@@ -26,7 +26,7 @@ _MOST_PIXELS = 24_000_000
 # Pixels along the mask's long side. Derived: about the most that vecart reads of a mask.
 _MASK_SIDE = 1400
 # A share of a length. Chosen: a line that is off by less than this is as true as any pen's.
-_SLACK = 0.005
+_TOLERANCE = 0.005
 
 
 class Showing(NamedTuple):
@@ -53,8 +53,8 @@ def prepare(folder: Path, showing: Showing) -> dict[str, object]:
     # The page's turn or mirror changes no length, so only the triangular factor is of concern.
     triangle = np.linalg.qr(np.array(showing.to_page) * (width, height), "r")
     (across, slant), (_, down) = triangle * np.sign(np.diag(triangle))[:, None]
-    is_slanted = abs(slant) > _SLACK * down
-    is_stretched = abs(across / down / picture.aspect - 1) > _SLACK
+    is_slanted = abs(slant) > _TOLERANCE * down
+    is_stretched = abs(across / down / picture.aspect - 1) > _TOLERANCE
     if not showing.has_widths:
         across, is_slanted, is_stretched = down * picture.aspect, False, False
     slant *= is_slanted
@@ -67,7 +67,7 @@ def prepare(folder: Path, showing: Showing) -> dict[str, object]:
         for note in picture.notes:
             print(f"vecart: warning: {note}", file=sys.stderr)
     to_image = placing @ np.linalg.inv(framing)
-    is_sliced = max(width / showing.box[2], height / showing.box[3]) > 1 + _SLACK
+    is_sliced = max(width / showing.box[2], height / showing.box[3]) > 1 + _TOLERANCE
     if showing.clip or is_sliced or is_slanted:
         shown = showing.box if is_sliced else (left, top, width, height)
         (folder / "mask.png").write_bytes(_draw_mask(shown, showing.clip, to_image, size))
@@ -93,7 +93,7 @@ def _warp(picture: Picture, framing: Floats, size: tuple[float, float]) -> Image
     planes = [picture.color] if picture.alpha is None else [picture.color, picture.alpha]
     pixels = np.dstack(planes)
     per_mm = max(picture.width / (size[0] * framing[0, 0]), picture.height / size[1])
-    per_mm = max(per_mm, 1 / (_SLACK * min(size)))  # whole pixels must not change the aspect
+    per_mm = max(per_mm, 1 / (_TOLERANCE * min(size)))  # whole pixels must not change the aspect
     per_mm = min(per_mm, (_MOST_PIXELS / (size[0] * size[1])) ** 0.5)
     columns, rows = (max(1, round(side * per_mm)) for side in size)
     inner = max(1, round(columns * framing[0, 0]))

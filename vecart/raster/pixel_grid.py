@@ -20,7 +20,7 @@ _TIED_PITCHES = 1.25, 1.5
 # Pixels. Derived: rounding moves a cut by up to a half either way. The rest is for the search.
 _ROUNDING_SPREAD = 1.02
 # Pixels. Chosen: a grid whose outer lines are both this near the frame was made to fill it.
-_FRAME_SLACK = 0.75
+_FRAME_TOLERANCE = 0.75
 # Cells across, and colors. Chosen: a picture under both is made of squares on purpose.
 _BLOCKY_CELLS, _BLOCKY_COLORS = 64, 16
 
@@ -43,7 +43,10 @@ class Lattice(NamedTuple):
         """With a whole number of cells from edge to edge, if that is nearly so already."""
         ends = np.array([0, size])
         lines = self.nearest_lines(ends)
-        if np.abs(lines - ends).max() > min(_FRAME_SLACK, self.pitch / 4) or lines[0] == lines[1]:
+        if (
+            np.abs(lines - ends).max() > min(_FRAME_TOLERANCE, self.pitch / 4)
+            or lines[0] == lines[1]
+        ):
             return self
         return Lattice(size / round((lines[1] - lines[0]) / self.pitch))
 

@@ -37,8 +37,9 @@ from vecart.picture.tones import adjust_tones, composite_on_paper, to_unit_range
 from vecart.raster.color_spaces import decode_srgb, luma
 from vecart.raster.resampling import filter_without_ringing, resize, resize_without_ringing
 from vecart.styles.ink_plates import separate_picture
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 
 # Chosen: a full-frame camera's picture is used whole.
 _ENOUGH_PIXELS = 24_000_000

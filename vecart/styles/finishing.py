@@ -17,7 +17,7 @@ from vecart.output.press.marks import add_crop_marks
 from vecart.output.press.plates import check_separable
 from vecart.output.press.underbase import add_underbase
 from vecart.output.toolpaths.job_time import report_job
-from vecart.styles.job import Request
+from vecart.styles.request import Request
 from vecart.styles.time_limit import meet_time_limit
 
 # Loaded on use, like styles and formats, so that a job for print does not wait for them.

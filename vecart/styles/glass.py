@@ -26,8 +26,9 @@ from vecart.options.palette_file import read_palette
 from vecart.picture.pupils import locate_pupils
 from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 from vecart.styles.window import Glazing, draw_window
 
 # All chosen by eye. A face's stress is the first over its share of the cells, within the limits,

@@ -18,8 +18,9 @@ from vecart.output.laser.holes import choose_laser_cell_count
 from vecart.picture.press_profile import read_profile
 from vecart.picture.tones import adjust_tones
 from vecart.styles.ink_plates import separate_picture
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 from vecart.styles.screen_options import Screen
 
 

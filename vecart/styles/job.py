@@ -1,14 +1,12 @@
 """What every style starts and ends with: read the picture, and put layers on the page."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from vecart.base.arrays import Pixels
-from vecart.base.effort import Effort
 from vecart.base.memory import check_memory
 from vecart.base.progress import report_progress
 from vecart.base.units import MM_PER_INCH
@@ -22,19 +20,18 @@ from vecart.options.bed import place_on_bed
 from vecart.options.catalog import STRAIGHT_METHODS
 from vecart.options.crafts import choose_frame, find_sheets
 from vecart.options.formats import Export, check_format, check_page_size
-from vecart.options.machine import Machine
 from vecart.options.pages import Layout, find_contour, lay_out
-from vecart.options.style import ArtKind, Style
-from vecart.options.value_types import ART, FACE
+from vecart.options.value_types import ART
 from vecart.output.press.bleed import Reach, measure_reach
 from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
 from vecart.picture.framing import Framing
-from vecart.picture.reading import Source
 from vecart.picture.recognition.importance import emphasize_importance
 from vecart.picture.subject import emphasize_place, emphasize_subject
+from vecart.styles.job_notes import report_subject, warn_if_empty, warn_of_small_face
 from vecart.styles.mask_outline import outline_mask
 from vecart.styles.preparing import Look, fade_for_style, prepare_picture
+from vecart.styles.request import Request
 
 # Chosen: A4 at 600 dpi is within it.
 _MOST_GRID_DOTS = 40_000_000
@@ -44,39 +41,6 @@ _BYTES_PER_CURVED_CELL = 10_000
 _BYTES_PER_PIXEL = 14
 # Pen widths. Chosen: a smaller cell has too few tones.
 _PENS_PER_CELL = 3
-# Least webs with their holes. Chosen by eye: so many across a face show who it is.
-_WEBS_PER_FACE = 34
-_PIERCED = "dots", "discs", "slots"
-_BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
-
-
-class Spending(NamedTuple):
-    """How a job keeps to a time: it fades by `thrift`, if that is set, and has `share` of its
-    usual marks. A sketch is given its `seconds` instead."""
-
-    thrift: float | None = None
-    share: float = 1.0
-    seconds: float | None = None
-
-
-class Request(NamedTuple):
-    """`settings` has every option that has a value, in its canonical form."""
-
-    style: Style
-    source: Source
-    settings: Mapping[str, Any]
-    effort: Effort
-    format: str | None
-    machine: Machine
-    spending: Spending = Spending()
-
-    @property
-    def seed(self) -> int:
-        return self.settings["seed"]
-
-    @property
-    def target(self) -> str:
-        return self.settings["for_"]
 
 
 class Job:
@@ -94,9 +58,9 @@ class Job:
         look = look._replace(trims_art=self.trims_art)
         self.picture = prepare_picture(request.source, look, self._settings, enough_pixels)
         self.seconds, self.count_share = request.spending.seconds, request.spending.share
-        if request.spending.thrift is not None and look.crispness is not None:
+        if request.spending.fading is not None and look.crispness is not None:
             self.picture = fade_for_style(
-                self.picture, look, self._settings, request.spending.thrift
+                self.picture, look, self._settings, request.spending.fading
             )
         if request.format:
             check_format(request.format, self._export, request.target != "print")
@@ -188,38 +152,6 @@ class Job:
         self.layout = Layout(*self.layout[:2], *reach.around(self._page.art))
         return (top, bottom), (left, right)
 
-    def _warn_if_empty(self, layers: list[Layer], clear: bool) -> list[str]:
-        is_drawn = any(len(layer) for layer in layers if layer.role == "art")
-        if is_drawn:
-            return []
-        if self.picture.is_blank and not clear:
-            # A machine's own stage says so.
-            return [f"Nothing was drawn, since {_BLANK}."] * (self.machine.target == "print")
-        # A laser that opens the light parts cuts where no ink lies.
-        if self.machine.target == "laser" and self.machine.holes == "light":
-            return []
-        return [f"Nothing was drawn, since {self._style.why_empty}."]
-
-    def _warn_of_small_face(self, kind: ArtKind) -> list[str]:
-        if not (self.picture.faces and self.machine.target == "laser" and kind in _PIERCED):
-            return []
-        across = self.picture.faces[0].measure_width(self.layout.width, self.layout.height)
-        if across >= (least := _WEBS_PER_FACE * (self.machine.gap + self.machine.bore)):
-            return []
-        cure = "" if self.framing.sought == FACE else "--crop face, "
-        return [
-            f"The face is {across:.0f} mm wide, and holes of this size need about {least:.0f} mm "
-            f"to show one. Use {cure}a larger size or a smaller --min-web."
-        ]
-
-    def _report_subject(self) -> dict[str, Any]:
-        """Each face is (left, top, width, height), in percent of the art."""
-        report: dict[str, Any] = {key: x for key, x in self._settings.items() if key == "model"}
-        if self.picture.subject:
-            boxes = ((x - w / 2, y - h / 2, w, h) for x, y, w, h, _ in self.picture.faces)
-            report["faces"] = tuple(tuple(round(100 * x, 1) for x in box) for box in boxes)
-        return report
-
     def allows_gradients(self, layout: str) -> bool:
         """A knife, a pen and a plate each lay one solid color."""
         is_solid = self._export.plates or self._settings["underbase"] or self.machine.is_knife
@@ -284,9 +216,9 @@ class Job:
             inputs=(str(picture.path),) if picture.path else (),
             notes=(
                 *picture.notes,
-                *self._warn_if_empty(placed, clear),
-                *self._warn_of_small_face(kind),
+                *warn_if_empty(self._request, picture, placed, clear),
+                *warn_of_small_face(self._request, picture, layout),
             ),
-            report=self._report_subject(),
+            report=report_subject(self._request, picture),
             settings=self._settings,
         )

@@ -30,8 +30,9 @@ from vecart.raster.color_spaces import luma
 from vecart.raster.filters import dilate
 from vecart.raster.resampling import extend_into_transparency, resize_without_ringing
 from vecart.styles.ink_plates import separate_picture
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 from vecart.styles.sketch import draw_sketch
 
 # Degrees, from the ink that shows most. Chosen: the three strongest lie as far apart as they can.

@@ -10,7 +10,7 @@ from vecart.raster.resampling import resize_to_pixel_count
 # Sides of a quarter circle. Chosen: a meter's circle then strays by 0.01 mm.
 _CIRCLE_SIDES = 128
 # Pixels. Chosen: smooths the steps of a mask's own grid.
-_MASK_SLACK = 0.25
+_MASK_TOLERANCE = 0.25
 # Pixels. Chosen: a meter of art then has three a millimeter, and more would take seconds.
 _MOST_PIXELS = 6_000_000
 
@@ -24,5 +24,5 @@ def outline_mask(mask: Pixels | None, name: str | None, frame: Box) -> shapely.G
         return shapely.Point(left + width / 2, top + height / 2).buffer(width / 2, _CIRCLE_SIDES)
     mask = resize_to_pixel_count(mask[None], min(mask.size, _MOST_PIXELS))[0]
     rows, columns = mask.shape
-    shape = region_above(mask, 0.5).simplify(_MASK_SLACK)
+    shape = region_above(mask, 0.5).simplify(_MASK_TOLERANCE)
     return shapely.transform(shape, lambda xy: xy * (width / columns, height / rows) + (left, top))

@@ -15,8 +15,9 @@ from vecart.methods.cells.seam_backing import make_backing_layer
 from vecart.model.document import Document
 from vecart.options.palette_file import read_palette
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 
 # Chosen by eye: a narrower tile is lost in its joints.
 _JOINTS_PER_TILE = 7

@@ -24,8 +24,9 @@ from vecart.picture.tones import adjust_tones, apply_tone_curve, composite_on_pa
 from vecart.raster.color_spaces import luma, parse_colors
 from vecart.records.poster import MOST_RGB_LEVELS
 from vecart.styles.flat_colors import flat_document
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 
 # The default, which named inks override.
 _USUAL_LEVELS = 2

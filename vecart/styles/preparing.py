@@ -100,12 +100,12 @@ def retouch_for_style(picture: Picture, look: Look, settings: Mapping[str, Any])
 
 
 def fade_for_style(
-    picture: Picture, look: Look, settings: Mapping[str, Any], thrift: float
+    picture: Picture, look: Look, settings: Mapping[str, Any], fading: float
 ) -> Picture:
     """A laser takes as long over a pale piece as over a dark one."""
     if settings["for_"] == "laser" and look.is_solid:
         return picture
-    return fade_picture(picture, thrift, _find_bare_gray(settings), _FAINTEST)
+    return fade_picture(picture, fading, _find_bare_gray(settings), _FAINTEST)
 
 
 def _find_bare_gray(settings: Mapping[str, Any]) -> float:

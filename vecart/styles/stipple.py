@@ -13,8 +13,9 @@ from vecart.options.catalog import MOST_CELLS, USUAL_DOTS
 from vecart.options.value_types import Value
 from vecart.picture.tones import adjust_tones, to_unit_range
 from vecart.styles.ink_plates import separate_picture
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 
 # Pixels for the whole picture, and for each point. Tuned: more place the points no better.
 _LEAST_PIXELS, _PIXELS_PER_POINT = 2_000_000, 24

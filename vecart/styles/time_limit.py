@@ -1,7 +1,8 @@
 """Find the fullest drawing that a machine can make in a given time.
 
-One number, the economy, runs from 0 for a style's fullest drawing to 1 for its barest. It fades the
-ground and then the subject, and lowers the count. Each try is a whole job, timed as it will run.
+One number, the sparsity, runs from 0 for a style's fullest drawing to 1 for its barest. It fades
+the ground and then the subject, and lowers the count. Each try is a whole job, timed as it will
+run.
 """
 
 import math
@@ -13,9 +14,9 @@ import numpy as np
 
 from vecart.errors import OptionError
 from vecart.model.document import Document
-from vecart.picture.fading import NO_THRIFT
+from vecart.picture.fading import NO_FADING
 from vecart.picture.reading import hold_stream
-from vecart.styles.job import Request, Spending
+from vecart.styles.request import Request, Spending
 
 Make = Callable[[Request, Mapping[str, Any]], Document]
 
@@ -26,24 +27,24 @@ _LEAST, _AIM, _MOST = 0.87, 0.96, 0.99
 _NOTED = 0.85
 # Chosen: the time seldom takes more than five tries to meet.
 _MOST_TRIES = 9
-# Economies, and what each makes of the thrift and of the count. Chosen by eye: the ground goes
+# Sparsities, and what each makes of the fading and of the count. Chosen by eye: the ground goes
 # first, since the face needs its count; and a subject stays in sight.
-_ECONOMIES = 0, 0.25, 0.6, 1
-_THRIFTS, _COUNTS = (NO_THRIFT, 0, 1.2, 2.2), (1, 0.9, 0.55, 0.06)
-# Chosen by eye: past this economy, a face is seldom known.
-_SPARE_ECONOMY = 0.8
+_SPARSITIES = 0, 0.25, 0.6, 1
+_FADINGS, _COUNTS = (NO_FADING, 0, 1.2, 2.2), (1, 0.9, 0.55, 0.06)
+# Chosen by eye: past this sparsity, a face is seldom known.
+_TOO_SPARSE = 0.8
 _TOO_BARE = (
     "So little time leaves this style very few marks. Allow more --minutes, or use a smaller size "
     "or lines --pattern sketch."
 )
-# Chosen by eye: where the count of marks decides the time, more thrift only loses the subject.
-_COUNTED_THRIFT = 0.4
+# Chosen by eye: where the count of marks decides the time, more fading only loses the subject.
+_COUNTED_FADING = 0.4
 # Seconds. Chosen: a sketch has then only its main contours.
 _BAREST_SKETCH = 30.0
 
 
 class _Try(NamedTuple):
-    economy: float
+    sparsity: float
     seconds: float
     document: Document
 
@@ -52,16 +53,16 @@ def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit:
     """`limit` is in seconds."""
     request = request._replace(source=hold_stream(request.source))
     is_sketch = own.get("pattern") == "sketch"
-    best = (_fit_sketch if is_sketch else _search_economy)(make, request, own, limit)
+    best = (_fit_sketch if is_sketch else _search_sparsity)(make, request, own, limit)
     if best.seconds > limit:
         least = math.ceil(best.seconds / 6 / _MOST) / 10
         raise OptionError(
             f"minutes: the least that this job can take is {least:g}. Allow that, or use a smaller "
             "size or a higher --feed."
         )
-    notes = [_TOO_BARE] * (best.economy > _SPARE_ECONOMY)
+    notes = [_TOO_BARE] * (best.sparsity > _TOO_SPARSE)
     if best.seconds < _NOTED * limit and best.document.shape_count:
-        is_full = best.document.is_full if is_sketch else best.economy == 0
+        is_full = best.document.is_full if is_sketch else best.sparsity == 0
         why = "more would not make it better" if is_full else "the next fuller one takes too long"
         notes += [
             f"The job takes {best.seconds / 60:.1f} of its {limit / 60:g} minutes, since {why}."
@@ -69,9 +70,9 @@ def meet_time_limit(make: Make, request: Request, own: Mapping[str, Any], limit:
     return replace(best.document, notes=(*best.document.notes, *notes))
 
 
-def _time(make: Make, request: Request, own: Mapping[str, Any], economy: float) -> _Try:
+def _time(make: Make, request: Request, own: Mapping[str, Any], sparsity: float) -> _Try:
     document = make(request, own)
-    return _Try(economy, document.report["estimated_seconds"], document)
+    return _Try(sparsity, document.report["estimated_seconds"], document)
 
 
 def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
@@ -88,33 +89,35 @@ def _fit_sketch(make: Make, request: Request, own: Mapping[str, Any], limit: flo
     return _choose_best(tries, limit)
 
 
-def _search_economy(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
+def _search_sparsity(make: Make, request: Request, own: Mapping[str, Any], limit: float) -> _Try:
     """By false position on the logarithm of the time, kept away from the ends of its bracket."""
     is_counted = request.target == "laser" or request.style.is_timed_by_count(request.settings)
-    most_thrift = _COUNTED_THRIFT if is_counted else math.inf
+    most_fading = _COUNTED_FADING if is_counted else math.inf
 
-    def attempt(economy: float) -> _Try:
-        thrift, count = (np.interp(economy, _ECONOMIES, x) for x in (_THRIFTS, np.log(_COUNTS)))
-        spending = Spending(min(float(thrift), most_thrift), math.exp(count))
+    def attempt(sparsity: float) -> _Try:
+        fading, count = (np.interp(sparsity, _SPARSITIES, x) for x in (_FADINGS, np.log(_COUNTS)))
+        spending = Spending(min(float(fading), most_fading), math.exp(count))
         thinned = request.style.thin_out(request.settings, spending.share)
-        return _time(make, request._replace(spending=spending), {**own, **thinned}, economy)
+        return _time(make, request._replace(spending=spending), {**own, **thinned}, sparsity)
 
-    tries = [attempt(_ECONOMIES[2])]
+    tries = [attempt(_SPARSITIES[2])]
     while len(tries) < _MOST_TRIES and not _LEAST * limit <= tries[-1].seconds <= _MOST * limit:
-        over = max((x for x in tries if x.seconds > _MOST * limit), default=None, key=_by_economy)
-        under = min((x for x in tries if x.seconds <= _MOST * limit), default=None, key=_by_economy)
+        over = max((x for x in tries if x.seconds > _MOST * limit), default=None, key=_by_sparsity)
+        under = min(
+            (x for x in tries if x.seconds <= _MOST * limit), default=None, key=_by_sparsity
+        )
         if over and under:
             logs = np.log(np.add([_AIM * limit, over.seconds, under.seconds], 1))
             share = np.clip((logs[1] - logs[0]) / (logs[1] - logs[2]), 0.15, 0.85)
-            economy = over.economy + float(share) * (under.economy - over.economy)
-        elif (economy := float(over is not None)) == tries[-1].economy:
+            sparsity = over.sparsity + float(share) * (under.sparsity - over.sparsity)
+        elif (sparsity := float(over is not None)) == tries[-1].sparsity:
             break
-        tries.append(attempt(economy))
+        tries.append(attempt(sparsity))
     return _choose_best(tries, limit)
 
 
-def _by_economy(attempt: _Try) -> float:
-    return attempt.economy
+def _by_sparsity(attempt: _Try) -> float:
+    return attempt.sparsity
 
 
 def _choose_best(tries: list[_Try], limit: float) -> _Try:
@@ -122,5 +125,5 @@ def _choose_best(tries: list[_Try], limit: float) -> _Try:
     drawn = [x for x in tries if x.document.shape_count] or tries
     fitting = [x for x in drawn if x.seconds <= _MOST * limit]
     if fitting:
-        return max(fitting, key=lambda x: (min(x.seconds, _LEAST * limit), -x.economy))
+        return max(fitting, key=lambda x: (min(x.seconds, _LEAST * limit), -x.sparsity))
     return min(drawn, key=lambda x: x.seconds)

@@ -15,8 +15,9 @@ from vecart.options.catalog import MOST_TRACED_COLORS
 from vecart.options.crafts import find_sheets
 from vecart.options.palette_file import read_palette
 from vecart.styles.flat_colors import flat_document
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look, attend_to_subject, retouch_for_style
+from vecart.styles.request import Request
 from vecart.styles.trace_candidates import choose_trace
 
 # No unit. Chosen by eye: more local contrast breaks flat colors into specks.
@@ -78,5 +79,5 @@ def draw(
     document = flat_document(job, art, layout, background, is_stock, min_piece, paper)
     layers = tuple(replace(x, label=names.get(x.label, x.label)) for x in document.layers)
     report = {**document.report, "kind": kind, "diagnosis": diagnosis.report()}
-    found = {"colors": len(traced)} if traced and kind in ("art", "ink") and not art.coats else {}
+    found = {"colors": len(traced)} if traced and kind in ("art", "ink") and not art.paints else {}
     return replace(document, layers=layers, report=report, found=found, traced_colors=traced)

@@ -72,7 +72,7 @@ def choose_trace(
     report_progress("checking the trace")
     best = _judge(first, COARSE_SIDE)
     # A loose tolerance asks for less.
-    least = _DOUBTFUL_IF_SHADED if may_compete and first.art.coats else _DOUBTFUL
+    least = _DOUBTFUL_IF_SHADED if may_compete and first.art.paints else _DOUBTFUL
     doubtful, far = (limit * max(how.tolerance, 1) ** 0.5 for limit in (least, _FAR))
     if best.error.worst <= doubtful:
         return best.kind, best.art

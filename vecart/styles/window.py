@@ -25,8 +25,9 @@ from vecart.model.paint import Paint
 from vecart.picture.recognition.matting import read_matte
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.raster.resampling import resize_without_ringing
-from vecart.styles.job import Job, Request
+from vecart.styles.job import Job
 from vecart.styles.preparing import Look
+from vecart.styles.request import Request
 
 # Chosen: enough to paint a face that is a tenth of the picture across.
 _ENOUGH_PIXELS = 1_000_000

@@ -10,7 +10,9 @@ from vecart.methods.cells.voronoi import build_voronoi
 from vecart.raster.polygon_integrals import row_sums
 
 
-def test_the_mosaic_gradient_equals_finite_differences():
+@pytest.mark.parametrize("block", [7, 1024])
+def test_the_mosaic_gradient_equals_finite_differences(block, monkeypatch):
+    monkeypatch.setattr("vecart.methods.cells.fitted_sites.CELL_BLOCK", block)
     image = (photo(mode="RGB", width=40).transpose(2, 0, 1) / 255).astype(np.float32, order="C")
     sites, nudge = np.random.default_rng(0).random((2, 30, 2)) * 38 + 1
 
@@ -33,7 +35,10 @@ def test_mosaics_rank_as_in_the_paper_with_fit_above_all():
     assert cvt < site < mode < fit - 3
 
 
-def test_a_fitted_halftone_is_nearer_from_a_distance():
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_fitted_halftone_is_nearer_from_a_distance(is_large, monkeypatch):
+    if is_large:
+        monkeypatch.setattr("vecart.methods.cells.fitted_sites._DOT_COUNTS", (1, 2))
     gray = photo("camera", width=256)
 
     def seen(method):

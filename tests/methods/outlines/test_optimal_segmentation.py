@@ -12,7 +12,7 @@ from vecart.methods.outlines.curves import ARC, CUBIC, LINE
 from vecart.methods.outlines.optimal_segmentation import (
     PRICES,
     REACH,
-    Leeway,
+    FitLimits,
     MarkedChains,
     choose_pieces,
 )
@@ -22,12 +22,14 @@ FEWEST_POINTS = {LINE: 2, ARC: 3, CUBIC: 5}
 
 
 @kernel
-def piece_error(points: Points1D, trust: Floats1D, kind: int, length: float, slack: float) -> float:
+def piece_error(
+    points: Points1D, trust: Floats1D, kind: int, length: float, dead_zone: float
+) -> float:
     count = len(points)
     samples, handles = zeros(count, np.complex128), zeros(2, np.complex128)
     space = FitSpace(samples, zeros(count), zeros(count), zeros((4, 6)), handles)
     sample_stretch(points, trust, (0, len(points) - 1), len(points), length, space)
-    return fit_piece(kind, len(points), length, slack, space)
+    return fit_piece(kind, len(points), length, dead_zone, space)
 
 
 def winding_polyline(seed):
@@ -37,14 +39,14 @@ def winding_polyline(seed):
     return np.cumsum(random.uniform(1, 3, 12) * np.exp(1j * headings))
 
 
-def price_list(points, tolerance, slack):
+def price_list(points, tolerance, dead_zone):
     @cache
     def cost(i, j, kind):
         stretch = points[i : j + 1]
         if len(stretch) < FEWEST_POINTS[kind]:
             return np.inf
         length = np.abs(np.diff(stretch)).sum()
-        error = piece_error(stretch, np.ones(len(stretch)), kind, length, slack)
+        error = piece_error(stretch, np.ones(len(stretch)), kind, length, dead_zone)
         return PRICES[kind] * REACH * tolerance**2 + error
 
     return cost
@@ -66,12 +68,12 @@ def least_cost_by_brute_force(cost, breaks):
 @pytest.mark.parametrize("tolerance", [0.03, 0.1, 0.3])
 @pytest.mark.parametrize("forbidden", [[], [2, 5, 6, 9]])
 def test_no_way_of_cutting_a_polyline_is_cheaper(tolerance, forbidden):
-    polylines, slack = [winding_polyline(seed) for seed in range(30)], 0.3 * tolerance
+    polylines, dead_zone = [winding_polyline(seed) for seed in range(30)], 0.3 * tolerance
     breaks = ~np.isin(np.arange(12), forbidden)
     chains = MarkedChains(
         np.concatenate(polylines), np.ones(360), np.tile(breaks, 30), 12 * np.arange(31)
     )
-    chosen = choose_pieces(chains, Leeway(np.full(30, tolerance), np.full(30, slack), 0.0))
+    chosen = choose_pieces(chains, FitLimits(np.full(30, tolerance), np.full(30, dead_zone), 0.0))
 
     for number, points in enumerate(polylines):
         origins, kinds = (
@@ -82,7 +84,7 @@ def test_no_way_of_cutting_a_polyline_is_cheaper(tolerance, forbidden):
         starts = origins[ends] - 12 * number
         assert [*starts, 11] == [0, *ends]
         assert breaks[ends].all()
-        cost = price_list(points, tolerance, slack)
+        cost = price_list(points, tolerance, dead_zone)
         found = sum(map(cost, starts, ends, kinds[ends]))
         assert found == pytest.approx(least_cost_by_brute_force(cost, breaks))
 
@@ -91,8 +93,8 @@ def curves_along(points):
     is_loop = points[0] == points[-1]
     nodes = np.array([[0, 0 if is_loop else 1]])
     chains = Chains(points, np.array([0, len(points)]), nodes, np.array([is_loop]), 100 + 100j)
-    leeway = Leeway(np.array([0.05]), np.array([0.015]), 0.0)
-    return segment_chains(chains, np.ones(len(points)), leeway)[0]
+    limits = FitLimits(np.array([0.05]), np.array([0.015]), 0.0)
+    return segment_chains(chains, np.ones(len(points)), limits)[0]
 
 
 def test_a_corner_is_two_lines_that_share_a_node():

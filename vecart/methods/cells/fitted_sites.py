@@ -69,12 +69,12 @@ def fit_sites(
     density: Pixels,
     sites: Floats,
     fitting: SiteFitting,
-    leashes: Floats | None = None,
+    reaches: Floats | None = None,
 ) -> Floats:
     """Lower the cost above, from (n, 2) sites in the pixels of a (channels, height, width) image.
 
     `density` is a plane of any size with a mean of 1, large where cells should be small. Sites on a
-    grid have (n, 1) `leashes`: how far each may move in x and in y. Their dots shrink toward
+    grid have (n, 1) `reaches`: how far each may move in x and in y. Their dots shrink toward
     centroids, for which the seen term's gradient is approximate.
     """
     _, height, width = image.shape
@@ -93,7 +93,7 @@ def fit_sites(
         nonlocal diagram, measured
         diagram = build_voronoi(sites, width, height, diagram)
         cells = measured = measure_cells(diagram, image, sums, measured)
-        if leashes is not None:
+        if reaches is not None:
             cells = cells._replace(vertex_mean=cells.centroid)
         slope = _find_cvt_gradient(diagram, cells, density, width, height)
         slope *= evenness / spacing**2
@@ -106,14 +106,14 @@ def fit_sites(
 
     high = np.array([width, height]) * (1 - _FRAME_MARGIN)
     low = high * _FRAME_MARGIN
-    if leashes is not None:
-        low, high = np.clip(sites - leashes, low, high), np.clip(sites + leashes, low, high)
+    if reaches is not None:
+        low, high = np.clip(sites - reaches, low, high), np.clip(sites + reaches, low, high)
     rate = _FIRST_STEP * spacing / float(np.sqrt(density.max()))
     if not fitting.is_for_dots:
         steps = fitting.effort.share_of(round(fitting.step_share * _TILE_STEPS))
         return descend_by_adam(find_gradient, sites, rate, steps, low, high)
 
-    for left in range(round(for_count(_LLOYD_STEPS)) if leashes is None else 0, 0, -1):
+    for left in range(round(for_count(_LLOYD_STEPS)) if reaches is None else 0, 0, -1):
         report_progress("placing cells")
         diagram = build_voronoi(sites, width, height, diagram)
         slope, masses = _weigh_cells(diagram, density, width, height)

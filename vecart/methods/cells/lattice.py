@@ -16,8 +16,8 @@ _DETAIL_BLUR = 1.5
 _DETAIL_SPREAD = 1.5
 # Share of ink. Tuned by eye: skies and skin lie under the first, and outlines over the second.
 _CALM, _BUSY = 0.008, 0.05
-# Spacings. Tuned: a longer leash fits little better, and loses the rows.
-_LONGEST_LEASH = 0.5
+# Spacings. Tuned: a longer reach fits little better, and loses the rows.
+_LONGEST_REACH = 0.5
 # Rows. Chosen: the few hundred dots of one path in a file then form a square, with short seams.
 _ROWS_PER_BAND = 20
 
@@ -55,7 +55,7 @@ def measure_step(shape: str) -> float:
     return 2 / 3**0.5 if shape == "hex" else 1.0
 
 
-def measure_leashes(ink: Pixels, sites: Floats) -> Floats:
+def measure_reaches(ink: Pixels, sites: Floats) -> Floats:
     """How many pixels each site may move: none where the (1, height, width) image is flat.
 
     Busyness is the local root mean square of f - blur(f), so an even gradient counts as flat.
@@ -66,5 +66,5 @@ def measure_leashes(ink: Pixels, sites: Floats) -> Floats:
     rows, columns = coarse.shape
     x, y = (sites * (columns / width, rows / height)).astype(int).T
     busyness = np.sqrt(np.maximum(squares[y.clip(0, rows - 1), x.clip(0, columns - 1)], 0))
-    longest = _LONGEST_LEASH * np.sqrt(width * height / len(sites))
+    longest = _LONGEST_REACH * np.sqrt(width * height / len(sites))
     return np.interp(busyness, (_CALM, _BUSY), (0, longest))

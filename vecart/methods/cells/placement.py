@@ -10,7 +10,7 @@ from vecart.base.effort import Effort
 from vecart.methods.cells.density import measure_density
 from vecart.methods.cells.edge_preserving_cvt import relax_sites
 from vecart.methods.cells.fitted_sites import SiteFitting, fit_sites
-from vecart.methods.cells.lattice import Lattice, measure_leashes
+from vecart.methods.cells.lattice import Lattice, measure_reaches
 from vecart.methods.cells.starting_sites import scatter_sites
 from vecart.raster.color_spaces import luma
 from vecart.raster.resampling import resize, resize_to_pixel_count
@@ -89,19 +89,19 @@ def place_sites(image: Pixels, placing: Placing) -> Floats:
     if lattice:
         density = np.ones((1, 1), np.float32)
         start = lattice.sites(image.shape[2], image.shape[1]) / scale
-        leashes = measure_leashes(work, start)[:, None]
+        reaches = measure_reaches(work, start)[:, None]
     else:
         density = measure_density(work, count, detail, emphasis)
-        start, leashes = scatter_sites(density, count, width, height, seed), None
+        start, reaches = scatter_sites(density, count, width, height, seed), None
     if method == "fit":
         fitting = SiteFitting(use.evenness, use is CellUse.DOTS, effort, step_share)
-        sites = fit_sites(work, density, start, fitting, leashes)
+        sites = fit_sites(work, density, start, fitting, reaches)
     else:
         gray = np.rint(255 * luma(work)[0]).astype(np.uint8)
         # In the plane, a CVT's cell density is the square root of its weight.
         weight = resize(density[None], width, height)[0] ** 2
         alpha = 0.0 if method == "cvt" else alpha
         sites = relax_sites(gray, weight, start.copy(), alpha, effort, seek_mode=method == "ecvt")
-        if leashes is not None:
-            sites = np.clip(sites, start - leashes, start + leashes)
+        if reaches is not None:
+            sites = np.clip(sites, start - reaches, start + reaches)
     return sites * scale

@@ -12,7 +12,7 @@ from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.geometry.vectors import along_arc, as_pairs
 from vecart.methods.outlines.chain_segmentation import segment_chains
 from vecart.methods.outlines.chains import Chains
-from vecart.methods.outlines.optimal_segmentation import Leeway
+from vecart.methods.outlines.optimal_segmentation import FitLimits
 
 # Radians. Chosen: about how well a heading is known at a junction.
 _SAME_HEADING = 0.06
@@ -91,8 +91,10 @@ def draw_through(points: Points, tolerance: float) -> Paths:
         np.array([is_loop]),
         size,
     )
-    leeway = Leeway(np.array([tolerance / _TOLERANCES_PER_STRAY]), np.array([tolerance / 2]), 0.0)
-    return segment_chains(chain, np.ones(len(points)), leeway)[0].paths()
+    limits = FitLimits(
+        np.array([tolerance / _TOLERANCES_PER_STRAY]), np.array([tolerance / 2]), 0.0
+    )
+    return segment_chains(chain, np.ones(len(points)), limits)[0].paths()
 
 
 def draw(points: Sequence[complex] | Points, codes: Sequence[int]) -> Paths:

@@ -106,8 +106,8 @@ class Completer:
         is_outer = ring is scene.plan.rings[region][0]
         if new.is_empty or not new.is_valid or shapely.is_ccw(new.exterior) != is_outer:
             return
-        (larger, smaller), slack = (new, old) if is_outer else (old, new), _GRAZE * scene.precision
-        if larger.contains(smaller) and self._sketch.hide([region], larger - smaller, slack):
+        (larger, smaller), margin = (new, old) if is_outer else (old, new), _GRAZE * scene.precision
+        if larger.contains(smaller) and self._sketch.hide([region], larger - smaller, margin):
             self._sketch.erase(ring)
             self._sketch.add_ring(region, curve)
 
@@ -194,16 +194,16 @@ class Completer:
     ) -> bool:
         """Add the area within these points to the parts, if it stays hidden and is not theirs."""
         scene, objects = self._scene, self._sketch.order.objects
-        patch, slack = polygon_of(points), _GRAZE * scene.precision
+        patch, margin = polygon_of(points), _GRAZE * scene.precision
         if (points.conj() * np.roll(points, -1)).imag.sum() / 2 < max(least_area, 0):
             return False
         patch = shapely.make_valid(patch, method="structure", keep_collapsed=False)
-        core = patch.buffer(-slack, quad_segs=1)
+        core = patch.buffer(-margin, quad_segs=1)
         is_own = np.isin(objects, objects[parts])
         own = [*scene.polygons[is_own[:-1]], *(x for region, x in self._patches if is_own[region])]
         if shapely.intersects(core, own).any() or not self._sketch.stays_simple(links):
             return False
-        if not self._sketch.hide(parts, patch, slack):
+        if not self._sketch.hide(parts, patch, margin):
             return False
         self._patches.append((parts[0], patch))
         return True

@@ -23,7 +23,7 @@ from vecart.methods.outlines.color_layers import (
     add_strokes,
     color_layers,
     find_levels,
-    list_coats,
+    list_paints,
     order_colors,
     paint_layers,
 )
@@ -100,19 +100,19 @@ def _unite_overlaps(paths: Paths, precision: float) -> Paths:
 
 
 def _list_objects(art: Artwork, evidence: Evidence) -> list[Layer]:
-    """One layer, in which each further coat of a shape is grouped with it."""
+    """One layer, in which each further paint of a shape is grouped with it."""
     scene, (order, matches) = evidence.scene, decide_depths(evidence)
     paths, regions, primitives = redraw_objects(evidence, order, matches, is_stacked=False)
     is_sheet = np.isin(order.objects[regions], order.objects[evidence.ground])
     nested = nest_shapes(scene.enclose(paths), order.is_under[np.ix_(regions, regions)], is_sheet)
     rows = [
-        (shape, depth + (k > 0), coat)
+        (shape, depth + (k > 0), paint)
         for shape, depth in nested
-        for k, coat in enumerate(list_coats(art, scene.labels[regions[shape]]))
+        for k, paint in enumerate(list_paints(art, scene.labels[regions[shape]]))
     ]
-    gradients = tuple(_find_gradient(coat) for _, _, coat in rows)
-    paint = Paint(
-        np.vstack([coat.rgb for _, _, coat in rows]), gradients=gradients * any(gradients)
+    gradients = tuple(_find_gradient(paint) for _, _, paint in rows)
+    joined = Paint(
+        np.vstack([paint.rgb for _, _, paint in rows]), gradients=gradients * any(gradients)
     )
     elements = []
     for (shape, depth, _), gradient in zip(rows, gradients, strict=True):
@@ -120,10 +120,10 @@ def _list_objects(art: Artwork, evidence: Evidence) -> list[Layer]:
         # In SVG, a turned shape would turn its gradient too.
         elements.append(Element(depth, None if gradient and own and own.angle else own))
     chosen = np.array([shape for shape, _, _ in rows], np.int64)
-    return [Layer("objects", paths.take(chosen), paint, number=1, elements=tuple(elements))]
+    return [Layer("objects", paths.take(chosen), joined, number=1, elements=tuple(elements))]
 
 
-def _find_gradient(coat: Paint) -> Gradient | None:
-    if coat.gradients or coat.opacity == 1:
-        return coat.gradient_of(0)
-    return Gradient.of_color(np.append(coat.rgb, round(255 * coat.opacity)).astype(np.uint8))
+def _find_gradient(paint: Paint) -> Gradient | None:
+    if paint.gradients or paint.opacity == 1:
+        return paint.gradient_of(0)
+    return Gradient.of_color(np.append(paint.rgb, round(255 * paint.opacity)).astype(np.uint8))

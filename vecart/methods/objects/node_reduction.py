@@ -10,13 +10,13 @@ from vecart.geometry.paths import NODE, Paths
 from vecart.geometry.vectors import as_pairs
 from vecart.methods.outlines.chain_segmentation import place_controls
 from vecart.methods.outlines.curves import Curves
-from vecart.methods.outlines.optimal_segmentation import Leeway, MarkedChains, choose_pieces
+from vecart.methods.outlines.optimal_segmentation import FitLimits, MarkedChains, choose_pieces
 
 # Pixels between samples. Chosen: each piece also gets the few that fix it.
 _SPACING = 1.0
 # Precisions. Tuned on icon sets: for a piece that replaces several, the segmentation's tolerance
-# and slack, and how far it may be from them anywhere.
-_TOLERANCE, _SLACK, _WORST_MISS = 0.4, 0.25, 1.5
+# and dead zone, and how far it may be from them anywhere.
+_TOLERANCE, _DEAD_ZONE, _WORST_MISS = 0.4, 0.25, 1.5
 # Pixels. Chosen: a kink between shorter pieces is less of a corner.
 _CORNER_REACH = 3
 
@@ -41,7 +41,7 @@ def _merge_pieces(old: Curves, precision: float) -> Curves:
     is_break[starts] = is_break[rings[1:] - 1] = True
     chosen = choose_pieces(
         MarkedChains(points, np.ones(len(points)), is_break, rings),
-        Leeway(_TOLERANCE * precision * ones, _SLACK * precision * ones, 0.0),
+        FitLimits(_TOLERANCE * precision * ones, _DEAD_ZONE * precision * ones, 0.0),
     )
     ends = np.flatnonzero(chosen.origins >= 0)
     spans = np.column_stack([chosen.origins[ends], ends])

@@ -80,14 +80,14 @@ def _draw_primitive(sketch: Sketch, match: Match) -> None:
     if not np.isin(sides[~is_covered & (scene.lengths[sides] > _LONGEST_SEAM)], match.edges).all():
         return
     shown, hidden = (scene.follow(sides[each].tolist())[0] for each in (~is_covered, is_covered))
-    free, slack = _find_free_sides(match.shape, shown), WORST_MISS * scene.precision
+    free, margin = _find_free_sides(match.shape, shown), WORST_MISS * scene.precision
     is_clear = np.abs(hidden[:, None] - scene.starts[sides]).min(1) > _LONGEST_SEAM
     depths = [_TUCK_SHARE * min(match.shape.a, match.shape.b), *_TUCK_DEPTHS] * int(free.any())
     for depth in [*depths, 0]:
         shape = _grow(match.shape, np.where(free, depth, 0.0))
-        is_seam = is_clear & (measure_distances(shape, hidden) > -slack)
+        is_seam = is_clear & (measure_distances(shape, hidden) > -margin)
         area = find_hidden_area(scene, match._replace(shape=shape))
-        if is_seam.sum() < _LONGEST_SEAM and sketch.hide(match.regions, area, slack):
+        if is_seam.sum() < _LONGEST_SEAM and sketch.hide(match.regions, area, margin):
             sketch.erase(sides.tolist())
             sketch.add_ring(match.regions[0], shape.paths(), shape)
             return

@@ -62,9 +62,9 @@ class Scene:
         index, offsets = follow_sides(self.samples.offsets, np.array(sides, np.int64))
         return self.samples.points[index], owners_of(offsets)
 
-    def find_overlapped(self, area: shapely.Geometry, slack: float) -> Ints:
-        """The regions into which an area reaches by more than `slack` pixels, with any outside."""
-        core = area.buffer(-slack, quad_segs=1)
+    def find_overlapped(self, area: shapely.Geometry, margin: float) -> Ints:
+        """The regions into which an area reaches by more than `margin` pixels, with any outside."""
+        core = area.buffer(-margin, quad_segs=1)
         left, top, right, bottom = core.bounds
         is_out = min(left, top, self.size.real - right, self.size.imag - bottom) < 0
         return np.append(self.tree.query(core, "intersects"), [-1] * is_out).astype(np.int64)

@@ -83,13 +83,13 @@ class Sketch:
                 return False
         return True
 
-    def hide(self, parts: list[int], area: shapely.Geometry, slack: float) -> bool:
+    def hide(self, parts: list[int], area: shapely.Geometry, margin: float) -> bool:
         """Make these regions one object that runs on through the area, if all there can cover it.
 
         Any other region of its color that lies wholly in the area becomes a part too.
         """
         scene = self.scene
-        met = scene.find_overlapped(area, slack)
+        met = scene.find_overlapped(area, margin)
         is_alike = (scene.labels[met] == scene.labels[parts[0]]) & scene.hides[met]
         if not self.order.place(parts, np.setdiff1d(met[~is_alike], parts)):
             return False

@@ -30,7 +30,7 @@ class Artwork(NamedTuple):
     the background's label, where that is known. `notes` warn of what could not be done.
     `squares` are the same regions as cells, if they are made of those.
 
-    A label in `coats` is painted with those paints, from the bottom, and its color is their mean.
+    A label in `paints` has several, which are laid from the bottom, and its color is their mean.
     With a `region_paint`, which has a row a region, labels only keep neighbors apart.
     `strokes` lie over all regions, from the bottom. A border is within about `precision` pixels of
     where its artist drew it.
@@ -44,7 +44,7 @@ class Artwork(NamedTuple):
     paper: int | None = None
     notes: tuple[str, ...] = ()
     squares: Squares | None = None
-    coats: Mapping[int, Sequence[Paint]] = {}
+    paints: Mapping[int, Sequence[Paint]] = {}
     region_paint: Paint | None = None
     strokes: tuple[StrokeSet, ...] = ()
     precision: float = _USUAL_PRECISION

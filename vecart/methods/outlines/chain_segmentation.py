@@ -9,7 +9,7 @@ from vecart.methods.outlines.chains import Chains
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE, Curves
 from vecart.methods.outlines.optimal_segmentation import (
     ChosenPieces,
-    Leeway,
+    FitLimits,
     MarkedChains,
     choose_pieces,
 )
@@ -21,20 +21,20 @@ _CORNER_TURN = 0.6
 _LEAST_TRUST = 0.1
 # Tolerances. Chosen: under 1, so that the breaks include enough nodes for a fit by lines alone.
 _BREAK_PER_TOLERANCE = 0.8
-# Slacks. Chosen: more keeps noise from adding breaks, each of which slows the search.
-_BREAK_PER_SLACK = 0.5
+# Dead zones. Chosen: more keeps noise from adding breaks, each of which slows the search.
+_BREAK_PER_DEAD_ZONE = 0.5
 # Chords. Derived: the height of three quarters of a circle.
 _TALLEST_ARC = 1.2
 
 
-def segment_chains(chains: Chains, trust: Floats, leeway: Leeway) -> tuple[Curves, Ints]:
+def segment_chains(chains: Chains, trust: Floats, limits: FitLimits) -> tuple[Curves, Ints]:
     """The curves that minimize the sum of their pieces' prices and errors, chain by chain.
 
     The recurrence is in optimal_segmentation. Also returns the spans, (pieces, 2): the first and
     last of the chains' points that each piece stands for. Nodes lie on those points.
     """
-    marked = MarkedChains(chains.points, trust, _find_breaks(chains, leeway), chains.offsets)
-    chosen = choose_pieces(marked, leeway)
+    marked = MarkedChains(chains.points, trust, _find_breaks(chains, limits), chains.offsets)
+    chosen = choose_pieces(marked, limits)
     _halve_circles(chains, chosen)
 
     ends = np.flatnonzero(chosen.origins >= 0)
@@ -54,9 +54,9 @@ def trust_points(chains: Chains) -> Floats:
     return np.maximum(1 / (1 + (chains.turning / _CORNER_TURN) ** 4), _LEAST_TRUST)
 
 
-def _find_breaks(chains: Chains, leeway: Leeway) -> Bools:
+def _find_breaks(chains: Chains, limits: FitLimits) -> Bools:
     """Where a piece may end: at the points that Douglas-Peucker keeps, and at likely corners."""
-    allowed = _BREAK_PER_TOLERANCE * leeway.tolerances + _BREAK_PER_SLACK * leeway.slacks
+    allowed = _BREAK_PER_TOLERANCE * limits.tolerances + _BREAK_PER_DEAD_ZONE * limits.dead_zones
     essential = select_essential_points(
         chains.points, chains.offsets, allowed[owners_of(chains.offsets)]
     )

@@ -12,7 +12,7 @@ from vecart.geometry.vectors import unit_vectors
 
 # Given polylines (points and offsets) and the border that each is part of, how many pixels each
 # point should move outward.
-Gauge = Callable[[Points, Ints, Ints], Floats]
+MeasureMoves = Callable[[Points, Ints, Ints], Floats]
 
 # Steps. Chosen: a thinned loop stays at least a hexagon, so that a dot keeps its area.
 _FEWEST_LOOP_STEPS = 6
@@ -94,8 +94,11 @@ def keep_within_frame(moved: Points, points: Points, size: complex) -> Points:
     return x + 1j * y
 
 
-def relax_chains(chains: Chains, gauge: Gauge | None, rounds: int, smoothing: int) -> Chains:
-    """Each round moves the points as the gauge says, then takes `smoothing` steps against ripples.
+def relax_chains(
+    chains: Chains, measure_moves: MeasureMoves | None, rounds: int, smoothing: int
+) -> Chains:
+    """Each round moves the points as `measure_moves` says, then takes `smoothing` steps against
+    ripples.
 
     Smoothing is gradient descent on sum_i |b_i|^2 / 2, where the bend b_i is the second difference
     of the points. Unlike averaging with neighbors, it hardly shrinks a circle. After the first
@@ -110,9 +113,9 @@ def relax_chains(chains: Chains, gauge: Gauge | None, rounds: int, smoothing: in
     held = chains.ends[np.isin(chains.nodes, chains.held)]
     for round_ in range(rounds):
         moved = points
-        if gauge:
+        if measure_moves:
             normals = -1j * unit_vectors(points[after] - points[before])
-            moved = points + normals * gauge(points, chains.offsets, borders)
+            moved = points + normals * measure_moves(points, chains.offsets, borders)
             moved[loop_first] = moved[loop_last] = (moved[loop_first] + moved[loop_last]) / 2
         for _ in range(smoothing):
             bends = (moved[before] + moved[after] - 2 * moved) * can_bend

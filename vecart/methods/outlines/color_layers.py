@@ -54,16 +54,16 @@ def find_levels(art: Artwork, drawn: Bools, order: list[int]) -> Ints:
     return np.where(drawn, level_of[art.labels], -1)
 
 
-def list_coats(art: Artwork, label: int) -> Sequence[Paint]:
+def list_paints(art: Artwork, label: int) -> Sequence[Paint]:
     color, opacity = art.palette[label, :3], art.palette[label, 3] / 255
-    return art.coats.get(label, [Paint(color[None], opacity=opacity)])
+    return art.paints.get(label, [Paint(color[None], opacity=opacity)])
 
 
 def paint_layers(art: Artwork, order: list[int], shapes: list[Paths]) -> list[Layer]:
-    """A layer for each coat of each of these labels."""
+    """A layer for each paint of each of these labels."""
     layers: list[Layer] = []
     for label, paths in zip(order, shapes, strict=True):
-        for paint in list_coats(art, label) if paths else ():
+        for paint in list_paints(art, label) if paths else ():
             layers.append(Layer(hex_color(*paint.rgb[0]), paths, paint, number=len(layers) + 1))
     return layers
 

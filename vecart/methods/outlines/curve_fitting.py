@@ -20,11 +20,11 @@ from vecart.base.progress import report_progress
 from vecart.geometry.vectors import magnitude
 from vecart.methods.outlines.alignment import align_lines
 from vecart.methods.outlines.chain_segmentation import segment_chains, trust_points
-from vecart.methods.outlines.chains import Chains, Gauge
+from vecart.methods.outlines.chains import Chains, MeasureMoves
 from vecart.methods.outlines.curve_refinement import refine_curves
 from vecart.methods.outlines.curve_rules import find_rules, find_squared_lines
 from vecart.methods.outlines.curves import Curves, CurveSamples
-from vecart.methods.outlines.optimal_segmentation import PRICES, REACH, Leeway
+from vecart.methods.outlines.optimal_segmentation import PRICES, REACH, FitLimits
 from vecart.methods.outlines.square_corners import square_corners
 
 # Curves, and the spans of the chains that their pieces stand for, as `segment_chains` gives them.
@@ -34,7 +34,7 @@ _Draft = tuple[Curves, Ints]
 _PICTURE_SPACING = 0.7
 # Pixels that a node may move to suit the picture. Tuned against the trace benchmark:
 # a thin stroke's tip costs almost nothing wherever it lies, and would grow into a spike.
-_LEASH = 1.0
+_LONGEST_MOVE = 1.0
 # Pixels between samples. Chosen: chains are smooth already, so half as many samples do.
 _CHAIN_SPACING = 2 * _PICTURE_SPACING
 # Gauss-Newton steps. Chosen: pieces start close to their place, and each step is a sparse solve.
@@ -44,10 +44,10 @@ _PICTURE_ROUNDS = _ROUNDS + 1
 # No unit. Chosen: the share of a chain's noise that widens its tolerance. More gives fewer pieces.
 _TOLERANCE_PER_NOISE = 0.5
 # No unit. Chosen: the share of the tolerance that is free of cost even without noise.
-_SLACK_PER_TOLERANCE = 0.3
+_DEAD_ZONE_PER_TOLERANCE = 0.3
 # Points of all chains. Chosen: three drafts triple the work, and only small pictures need them.
 _MOST_POINTS_FOR_DRAFTS = 10_000
-# Pairs of a factor on tolerance and slack, and a price on short curves in line prices.
+# Pairs of a factor on tolerance and dead zone, and a price on short curves in line prices.
 # Chosen: a plain, a fine and an angular reading. At 3, two lines are cheaper than a short curve.
 # The angular one is loose, so that it runs into a corner that the chain has blunted.
 _READINGS = (1.0, 0.0), (0.5, 0.0), (1.6, 3.0)
@@ -69,10 +69,11 @@ def fit_curves(
     chains: Chains,
     tolerance: float | Floats,
     noise: Floats,
-    gauge: Gauge | None = None,
+    measure_moves: MeasureMoves | None = None,
     is_ruled: bool = False,
 ) -> tuple[Curves, Floats]:
-    """Curves that follow the chains to about `tolerance` pixels, and the picture, given a gauge.
+    """Curves that follow the chains to about `tolerance` pixels, and the picture if it can be
+    measured.
 
     `noise`, (chains,), is how many pixels each chain is expected to wobble about its true course.
     Art that `is_ruled` was not drawn by hand, so what is nearly square or aligned becomes so.
@@ -81,20 +82,24 @@ def fit_curves(
     """
     report_progress("fitting curves")
     chains, shifts = _start_loops_at_corners(chains)
-    curves, spans = _fit_best_draft(chains, tolerance, noise, gauge, is_ruled)
+    curves, spans = _fit_best_draft(chains, tolerance, noise, measure_moves, is_ruled)
     chain = owners_of(curves.offsets)[:, None]
     first, last = chains.ends.T
     return curves, (spans - first[chain] + shifts[chain]) / (last - first)[chain]
 
 
 def _fit_best_draft(
-    chains: Chains, tolerance: float | Floats, noise: Floats, gauge: Gauge | None, is_ruled: bool
+    chains: Chains,
+    tolerance: float | Floats,
+    noise: Floats,
+    measure_moves: MeasureMoves | None,
+    is_ruled: bool,
 ) -> _Draft:
     tolerances = np.hypot(tolerance, _TOLERANCE_PER_NOISE * noise)
-    slacks = np.hypot(_SLACK_PER_TOLERANCE * tolerance, noise)
+    dead_zones = np.hypot(_DEAD_ZONE_PER_TOLERANCE * tolerance, noise)
     trust = trust_points(chains)
-    if gauge is None:
-        return _draft_curves(chains, trust, Leeway(tolerances, slacks, 0.0), None)
+    if measure_moves is None:
+        return _draft_curves(chains, trust, FitLimits(tolerances, dead_zones, 0.0), None)
     # The chains blur small detail, so the picture decides between several readings of each border.
     is_small = len(chains.points) <= _MOST_POINTS_FOR_DRAFTS
     readings = [(chains, trust, *each) for each in _READINGS[: len(_READINGS) if is_small else 1]]
@@ -106,22 +111,24 @@ def _fit_best_draft(
     def draft(reading: tuple[Chains, Floats, float, float]) -> _Draft:
         own, weights, factor, price = reading
         return _draft_curves(
-            own, weights, Leeway(factor * tolerances, factor * slacks, price), gauge
+            own, weights, FitLimits(factor * tolerances, factor * dead_zones, price), measure_moves
         )
 
     drafts = map_in_parallel(draft, readings)
     contest_tolerances = tolerances + _CONTEST_TOLERANCE_PER_NOISE * noise
     curves, spans = drafts[0]
     if len(drafts) > 1:
-        best = np.argmin([_score_borders(x, gauge, contest_tolerances) for x, _ in drafts], axis=0)
+        best = np.argmin(
+            [_score_borders(x, measure_moves, contest_tolerances) for x, _ in drafts], axis=0
+        )
         curves, taken = _merge_drafts([x for x, _ in drafts], best, chains.nodes.max() + 1)
         spans = np.vstack([spans for _, spans in drafts])[taken]
         aim, rules = (
-            partial(_aim_at_picture, gauge, curves),
+            partial(_aim_at_picture, measure_moves, curves),
             find_rules(curves, tolerances, chains.held),
         )
         rounds = _PICTURE_ROUNDS if is_small else 1
-        curves = refine_curves(curves, aim, rules, chains, rounds, _PICTURE_SPACING, _LEASH)
+        curves = refine_curves(curves, aim, rules, chains, rounds, _PICTURE_SPACING, _LONGEST_MOVE)
     if is_ruled:
         price = _ALIGNING_PRICE * REACH * float(np.median(tolerances * contest_tolerances))
         curves = align_lines(curves, find_squared_lines(curves, tolerances), chains, price)
@@ -139,9 +146,12 @@ def _start_loops_at_corners(chains: Chains) -> tuple[Chains, Ints]:
     return replace(chains, points=points), shifts
 
 
-def _draft_curves(chains: Chains, trust: Floats, leeway: Leeway, gauge: Gauge | None) -> _Draft:
-    """Choose pieces, then refine them against the picture if there is a gauge, else the chains."""
-    curves, spans = segment_chains(chains, trust, leeway)
+def _draft_curves(
+    chains: Chains, trust: Floats, limits: FitLimits, measure_moves: MeasureMoves | None
+) -> _Draft:
+    """Choose pieces, then refine them against the picture if it can be measured, else the
+    chains."""
+    curves, spans = segment_chains(chains, trust, limits)
 
     def aim_at_chains(samples: CurveSamples) -> tuple[Floats, Floats]:
         moves, weights = np.empty((2, len(samples.points)))
@@ -150,27 +160,29 @@ def _draft_curves(chains: Chains, trust: Floats, leeway: Leeway, gauge: Gauge | 
 
     # A free step comes first, so that the rules are read from pieces that are about in place.
     curves = refine_curves(curves, aim_at_chains, None, chains, 1, _CHAIN_SPACING)
-    rules = find_rules(curves, leeway.tolerances, chains.held)
-    if gauge is None:
+    rules = find_rules(curves, limits.tolerances, chains.held)
+    if measure_moves is None:
         return refine_curves(curves, aim_at_chains, rules, chains, _ROUNDS, _CHAIN_SPACING), spans
-    aim = partial(_aim_at_picture, gauge, curves)
+    aim = partial(_aim_at_picture, measure_moves, curves)
     return refine_curves(
-        curves, aim, rules, chains, _PICTURE_ROUNDS, _PICTURE_SPACING, _LEASH
+        curves, aim, rules, chains, _PICTURE_ROUNDS, _PICTURE_SPACING, _LONGEST_MOVE
     ), spans
 
 
-def _aim_at_picture(gauge: Gauge, curves: Curves, samples: CurveSamples) -> tuple[Floats, Floats]:
-    moves = gauge(samples.points, samples.offsets, owners_of(curves.offsets))
+def _aim_at_picture(
+    measure_moves: MeasureMoves, curves: Curves, samples: CurveSamples
+) -> tuple[Floats, Floats]:
+    moves = measure_moves(samples.points, samples.offsets, owners_of(curves.offsets))
     return moves, np.ones(len(moves))
 
 
-def _score_borders(curves: Curves, gauge: Gauge, tolerances: Floats) -> Floats:
+def _score_borders(curves: Curves, measure_moves: MeasureMoves, tolerances: Floats) -> Floats:
     """For each border, its pieces' prices plus the integral of (distance from the picture)^2.
 
     This is the cost of optimal_segmentation, in pixels cubed, with the picture as the judge.
     """
     samples = curves.sampled(_PICTURE_SPACING)
-    distances, _ = _aim_at_picture(gauge, curves, samples)
+    distances, _ = _aim_at_picture(measure_moves, curves, samples)
     errors = np.add.reduceat(distances**2, samples.offsets[:-1])
     errors *= curves.lengths() / np.diff(samples.offsets)
     line_prices = _CONTEST_PRICE * REACH * tolerances[owners_of(curves.offsets)] ** 2

@@ -54,12 +54,12 @@ def refine_curves(
     chains: Chains,
     rounds: int,
     spacing: float,
-    leash: float = np.inf,
+    longest_move: float = np.inf,
 ) -> Curves:
     """Take `rounds` steps, with samples `spacing` pixels apart.
 
     The `chains` that the curves were cut from give the frame, and the nodes that are held. No
-    node moves further than `leash` pixels in all.
+    node moves further than `longest_move` pixels in all.
     """
     size = chains.size
     x, y = curves.points.real, curves.points.imag
@@ -75,7 +75,7 @@ def refine_curves(
         step[chains.held] = 0
         step = _limit_step(curves, step)
         strayed = (curves.points + step - start)[nodes]
-        step[nodes] += strayed / np.maximum(1, np.abs(strayed) / leash) - strayed
+        step[nodes] += strayed / np.maximum(1, np.abs(strayed) / longest_move) - strayed
         curves = _move_points(curves, step, size)
     return curves
 

@@ -20,10 +20,10 @@ _MOST_TILT = 0.03
 _WIDEST_JOIN = np.radians(32)
 # Tolerances. Chosen: limits a kink times its shorter piece's length, which is how far smoothing it
 # would swing that piece's far end.
-_JOIN_SLACK = 50.0
+_LONGEST_SWING = 50.0
 # Pixels. Chosen: the most that it may swing at any tolerance. More pinches a pen's line.
 _FARTHEST_SWING = 2.5
-# No unit. Chosen: the share of that slack for two lines, which cannot bend to meet each other.
+# No unit. Chosen: the share of that swing for two lines, which cannot bend to meet each other.
 _LINE_JOIN_SHARE = 0.1
 # Pixels. Chosen: a shorter line has no slope worth matching; and, in squared tolerances, half
 # of a line's price, which making two lines parallel may add in error.
@@ -111,8 +111,8 @@ def _find_smooth_joins(curves: Curves, tolerances: Floats) -> Ints:
     at_junction = np.bincount(nodes)[nodes[pairs[:, 0]]] > 2
     share = np.where(are_lines, _LINE_JOIN_SHARE * at_junction, 1)
     swings = kinks * curves.lengths()[pieces].min(1)
-    slack = np.minimum(_JOIN_SLACK * tolerances[pieces].max(1), _FARTHEST_SWING)
-    is_near = (kinks < _WIDEST_JOIN) & (swings < slack * share)
+    limit = np.minimum(_LONGEST_SWING * tolerances[pieces].max(1), _FARTHEST_SWING)
+    is_near = (kinks < _WIDEST_JOIN) & (swings < limit * share)
     pairs, kinks = pairs[is_near], kinks[is_near]
 
     least_kinks = np.full(len(nodes), np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Floats, Ints, Pixels, Points, owners_of
-from vecart.methods.outlines.chains import Chains, Gauge, keep_within_frame
+from vecart.methods.outlines.chains import Chains, MeasureMoves, keep_within_frame
 
 # Tuned against the gradient benchmark.
 # Color range: the contrasts at which a border starts to show, and at which it is clear.
@@ -38,11 +38,11 @@ def smooth_faint_parts(chains: Chains, contrasts: Pixels) -> Chains:
     return replace(chains, points=keep_within_frame(moved, chains.points, chains.size))
 
 
-def damp_gauge(gauge: Gauge, contrasts: Pixels) -> Gauge:
-    """A gauge that moves a point only as far as its border shows."""
+def damp_moves(measure_moves: MeasureMoves, contrasts: Pixels) -> MeasureMoves:
+    """The same measure, but a point moves only as far as its border shows."""
 
     def damped(points: Points, offsets: Ints, borders: Ints) -> Floats:
-        return gauge(points, offsets, borders) * _measure_clarity(contrasts, points)
+        return measure_moves(points, offsets, borders) * _measure_clarity(contrasts, points)
 
     return damped
 

@@ -64,11 +64,11 @@ class MarkedChains(NamedTuple):
     offsets: Ints1D  # (chains + 1,)
 
 
-class Leeway(NamedTuple):
+class FitLimits(NamedTuple):
     """How closely each chain is to be followed."""
 
     tolerances: Floats1D  # (chains,) pixels; a line's price is REACH tolerance^2
-    slacks: Floats1D  # (chains,) pixels; a distance up to this is free
+    dead_zones: Floats1D  # (chains,) pixels; a distance up to this is free
     short_curve_price: float  # line prices, added to a short arc or cubic to favor corners
 
 
@@ -88,7 +88,7 @@ class _PricedChain(NamedTuple):
     breaks: Bools
     traveled: Floats  # pixels along the chain to each point
     line_price: float  # pixels cubed
-    slack: float
+    dead_zone: float
     short_curve_price: float
 
 
@@ -101,20 +101,20 @@ class _LastPiece(NamedTuple):
     handles: tuple[complex, complex]  # relative to the origin's point
 
 
-def choose_pieces(chains: MarkedChains, leeway: Leeway) -> ChosenPieces:
+def choose_pieces(chains: MarkedChains, limits: FitLimits) -> ChosenPieces:
     """The cheapest series of pieces along each chain."""
     point_count, chain_count = len(chains.points), len(chains.offsets) - 1
     origins, kinds = np.full((2, point_count), -1)
     handles = np.zeros((point_count, 2), np.complex128)
     chosen = ChosenPieces(origins, kinds, handles)
-    in_parallel(chain_count, 1 + chain_count // _BLOCKS, _solve_chains, chains, leeway, chosen)
+    in_parallel(chain_count, 1 + chain_count // _BLOCKS, _solve_chains, chains, limits, chosen)
     handles += chains.points[origins, None]
     return chosen
 
 
 @kernel
 def _solve_chains(
-    start: int, stop: int, chains: MarkedChains, leeway: Leeway, chosen: ChosenPieces
+    start: int, stop: int, chains: MarkedChains, limits: FitLimits, chosen: ChosenPieces
 ) -> None:
     """Run the recurrence forward along each chain, then trace the best path back from its end."""
     origins, kinds, handles = chosen
@@ -135,9 +135,9 @@ def _solve_chains(
             chains.trust[first:end],
             chains.breaks[first:end],
             traveled,
-            REACH * leeway.tolerances[number] ** 2,
-            leeway.slacks[number],
-            leeway.short_curve_price,
+            REACH * limits.tolerances[number] ** 2,
+            limits.dead_zones[number],
+            limits.short_curve_price,
         )
         for j in range(1, len(costs)):
             if chain.breaks[j]:
@@ -157,7 +157,7 @@ def _find_last_piece(chain: _PricedChain, costs: Floats, j: int, space: FitSpace
     once its error is hopeless, and the search goes back only so many breaks. The whole chain is
     tried regardless, since it may be one circle or one long line.
     """
-    points, trust, breaks, traveled, line_price, slack, short_curve_price = chain
+    points, trust, breaks, traveled, line_price, dead_zone, short_curve_price = chain
     best_cost, best_origin, best_kind, best_handles = np.inf, 0, LINE, (0j, 0j)
     simplest_kind, tried = LINE, 0
     for i in range(j - 1, -1, -1):
@@ -181,7 +181,7 @@ def _find_last_piece(chain: _PricedChain, costs: Floats, j: int, space: FitSpace
             for most in (_ROUGH_SAMPLES, MOST_SAMPLES):
                 count = min(j - i + 1, most)
                 sample_stretch(points, trust, (i, j), count, length, space)
-                error = fit_piece(kind, count, length, slack, space)
+                error = fit_piece(kind, count, length, dead_zone, space)
                 if cost + error >= best_cost or _is_dense_enough(count, j - i, length):
                     break
 

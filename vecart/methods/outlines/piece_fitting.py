@@ -1,7 +1,7 @@
 """Fit one line, arc or cubic to a stretch of a chain, by weighted least squares.
 
-The error of a piece is sum_k w_k max(distance_k - slack, 0)^2 over its samples k. The weight w_k
-is the length that a sample stands for, times its trust, so errors are in pixels cubed.
+The error of a piece is sum_k w_k max(distance_k - dead_zone, 0)^2 over its samples k. The weight
+w_k is the length that a sample stands for, times its trust, so errors are in pixels cubed.
 """
 
 from typing import NamedTuple
@@ -65,21 +65,21 @@ def sample_stretch(
 
 
 @helper
-def fit_piece(kind: int, count: int, length: float, slack: float, space: FitSpace) -> float:
+def fit_piece(kind: int, count: int, length: float, dead_zone: float, space: FitSpace) -> float:
     """The error of a piece fitted to the `count` samples of a stretch `length` pixels long.
 
     Its handles are left in `space.handles`, relative to the first sample: a cubic's two
     control points, or twice a point near the middle of a line or an arc.
     """
     if kind == CUBIC:
-        return _fit_cubic(count, slack, space)
+        return _fit_cubic(count, dead_zone, space)
     is_arc = kind == ARC
-    error = _fit_line_or_circle(is_arc, count, slack, space)
+    error = _fit_line_or_circle(is_arc, count, dead_zone, space)
     return error + _length_penalty(is_arc, space.handles[0], space.samples[count - 1], length)
 
 
 @helper
-def _fit_line_or_circle(is_arc: bool, count: int, slack: float, space: FitSpace) -> float:
+def _fit_line_or_circle(is_arc: bool, count: int, dead_zone: float, space: FitSpace) -> float:
     """Minimize sum_k w_k F(x_k, y_k)^2, where F = c + b x + a (x^2 + y^2) - y; a = 0 for a line.
 
     The origin is the middle sample and x runs along the stretch. This algebraic fit is linear, and
@@ -109,7 +109,7 @@ def _fit_line_or_circle(is_arc: bool, count: int, slack: float, space: FitSpace)
     for k in range(count):
         z = (samples[k] - middle) * x_axis.conjugate()
         miss = c + b * z.real + a * (z.real * z.real + z.imag * z.imag) - z.imag
-        error += weights[k] * _square_excess(abs(miss) * per_gradient, slack)
+        error += weights[k] * _square_excess(abs(miss) * per_gradient, dead_zone)
     handles[0] = handles[1] = middle + 1j * c * x_axis
     return error
 
@@ -134,7 +134,7 @@ def _length_penalty(is_arc: bool, through: complex, end: complex, length: float)
 
 
 @helper
-def _fit_cubic(count: int, slack: float, space: FitSpace) -> float:
+def _fit_cubic(count: int, dead_zone: float, space: FitSpace) -> float:
     """Minimize sum_k w_k |B(t_k) - z_k|^2 over the cubic B and the times t_k, in turns.
 
     With the times held, B's four coefficients are a linear least-squares problem. With B held, each
@@ -152,7 +152,7 @@ def _fit_cubic(count: int, slack: float, space: FitSpace) -> float:
     error = 0.0
     for _ in range(_CUBIC_ROUNDS):
         _fit_coefficients(count, space)
-        error = _slide_times(count, slack, space)
+        error = _slide_times(count, dead_zone, space)
     # From the powers of t to the two inner points of the Bezier curve.
     start = complex(system[0, 4], system[0, 5])
     linear, square = complex(system[1, 4], system[1, 5]), complex(system[2, 4], system[2, 5])
@@ -182,7 +182,7 @@ def _fit_coefficients(count: int, space: FitSpace) -> None:
 
 
 @helper
-def _slide_times(count: int, slack: float, space: FitSpace) -> float:
+def _slide_times(count: int, dead_zone: float, space: FitSpace) -> float:
     """Add (z_k - B) . B' / |B'|^2 to each inner time, and return the error from before that."""
     samples, weights, times, system, _ = space
     x0, x1, x2, x3 = system[0, 4], system[1, 4], system[2, 4], system[3, 4]
@@ -196,7 +196,7 @@ def _slide_times(count: int, slack: float, space: FitSpace) -> float:
         per_squared_speed = 1 / (dx * dx + dy * dy + 1e-12)
         along, across = miss_x * dx + miss_y * dy, miss_y * dx - miss_x * dy
         squared = (across * across + _TANGENT_WEIGHT * along * along) * per_squared_speed
-        error += weights[k] * _square_excess(np.sqrt(squared), slack)
+        error += weights[k] * _square_excess(np.sqrt(squared), dead_zone)
         times[k] = min(max(t + _OVERRELAXATION * along * per_squared_speed, 0.0), 1.0)
     times[0], times[count - 1] = 0, end
     return error

@@ -39,9 +39,9 @@ def recolor(art: Artwork, changes: str) -> Artwork:
             )
         named[label] = old
         palette[label] = (0, 0, 0, 0) if new == "none" else (*parse_color(new), palette[label, 3])
-    coats = {label: coat for label, coat in art.coats.items() if label not in named}
+    paints = {label: paint for label, paint in art.paints.items() if label not in named}
     merged_into = np.arange(len(palette), dtype=np.uint8)
-    flat = np.setdiff1d(used, list(coats))
+    flat = np.setdiff1d(used, list(paints))
     for label in flat:
         merged_into[label] = flat[(palette[flat] == palette[label]).all(1).argmax()]
     strokes = [
@@ -52,7 +52,7 @@ def recolor(art: Artwork, changes: str) -> Artwork:
         palette=palette,
         paper=None if art.paper is None else int(merged_into[art.paper]),
         notes=tuple(notes),
-        coats=coats,
+        paints=paints,
         strokes=tuple(strokes),
     )
     return art if art.squares else join_regions(art, np.arange(len(art.labels)))

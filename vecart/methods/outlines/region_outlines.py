@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from vecart.base.arrays import Floats, Ints, Pixels, Points, owners_of
-from vecart.methods.outlines.chains import Chains, Gauge, relax_chains
+from vecart.methods.outlines.chains import Chains, MeasureMoves, relax_chains
 from vecart.methods.outlines.coverage_matching import Coverage
 from vecart.methods.outlines.cracks import Cracks, follow_cracks, pixels_beside
 from vecart.methods.outlines.curve_fitting import fit_curves
 from vecart.methods.outlines.curves import Curves
-from vecart.methods.outlines.faint_borders import damp_gauge, measure_faintness, smooth_faint_parts
+from vecart.methods.outlines.faint_borders import damp_moves, measure_faintness, smooth_faint_parts
 from vecart.methods.outlines.planar_map import PlanarMap, link_rings
 from vecart.methods.outlines.staircases import read_stairs
 from vecart.methods.outlines.untangling import untangle_curves
@@ -39,7 +39,7 @@ _FIELD_RELAXATIONS = 2
 # Shares of the way between two pixel centers. Chosen: borders that pass one center stay apart.
 _CROSSING_LIMITS = 0.02, 0.98
 # The same, for the borders that a tangled curve falls back on. Chosen: they stay well apart.
-_HOME_LIMITS = 0.15, 0.85
+_FALLBACK_LIMITS = 0.15, 0.85
 # Pixels. Chosen: how far an aliased border still wobbles once its stairs are cut off.
 _STAIR_WOBBLE = 0.25
 # No unit. Chosen: with no picture to pull them back, thin strokes are allowed less wobble.
@@ -69,7 +69,7 @@ def map_of_coverage(
     # The outside, region -1, gets the last row.
     colors = np.vstack([palette[regions.labels], np.zeros(len(image))])
     inner, outer = colors[cracks.inner], colors[cracks.outer]
-    gauge: Gauge = Coverage(image, inner, outer).measure_moves
+    measure_moves: MeasureMoves = Coverage(image, inner, outer).measure_moves
 
     contrasts = np.linalg.norm(inner - outer, axis=1)
     wobble = np.minimum(jitter + noise / (contrasts + 1e-3), _MOST_WOBBLE)
@@ -79,19 +79,23 @@ def map_of_coverage(
     tolerances = np.minimum(tolerance, finest * np.maximum(widths, 1))
     smoothing = _LEAST_SMOOTHING + round(_SMOOTHING_PER_WOBBLE * float(np.median(wobble)))
 
-    homes = _reduce_chains(_place_chains(cracks, regions, None), zoom)
-    chains = relax_chains(homes, None, 1, _STAIR_SMOOTHING).thinned(_THINNING)
-    chains = relax_chains(chains, gauge, _RELAXATIONS, smoothing)
+    pixel_borders = _reduce_chains(_place_chains(cracks, regions, None), zoom)
+    chains = relax_chains(pixel_borders, None, 1, _STAIR_SMOOTHING).thinned(_THINNING)
+    chains = relax_chains(chains, measure_moves, _RELAXATIONS, smoothing)
     if true_contrasts is not None:
-        chains, gauge = (
+        chains, measure_moves = (
             smooth_faint_parts(chains, true_contrasts),
-            damp_gauge(gauge, true_contrasts),
+            damp_moves(measure_moves, true_contrasts),
         )
-        _, leeway = measure_faintness(chains, true_contrasts)
-        leeway = np.minimum(leeway, widths / _WOBBLES_PER_WIDTH)
-        tolerances, wobble = np.hypot(tolerances, leeway), np.maximum(wobble, leeway)
+        _, loose = measure_faintness(chains, true_contrasts)
+        loose = np.minimum(loose, widths / _WOBBLES_PER_WIDTH)
+        tolerances, wobble = np.hypot(tolerances, loose), np.maximum(wobble, loose)
     return _assemble_map(
-        regions, cracks, homes, fit_curves(chains, tolerances, wobble, gauge, is_ruled), tolerance
+        regions,
+        cracks,
+        pixel_borders,
+        fit_curves(chains, tolerances, wobble, measure_moves, is_ruled),
+        tolerance,
     )
 
 
@@ -101,10 +105,10 @@ def map_of_field(regions: Regions, crossing: Crossing, tolerance: float | Floats
     chains = _place_chains(cracks, regions, crossing)
     chains = relax_chains(chains, None, _FIELD_RELAXATIONS, _LEAST_SMOOTHING)
     fit = fit_curves(chains, tolerance, np.zeros(len(chains.loop)))
-    homes = _place_chains(
-        cracks, regions, lambda *pixels: np.clip(crossing(*pixels), *_HOME_LIMITS)
+    pixel_borders = _place_chains(
+        cracks, regions, lambda *pixels: np.clip(crossing(*pixels), *_FALLBACK_LIMITS)
     )
-    return _assemble_map(regions, cracks, homes, fit, float(np.median(tolerance)))
+    return _assemble_map(regions, cracks, pixel_borders, fit, float(np.median(tolerance)))
 
 
 def map_of_stairs(regions: Regions, zoom: int, tolerance: float) -> PlanarMap:
@@ -113,15 +117,20 @@ def map_of_stairs(regions: Regions, zoom: int, tolerance: float) -> PlanarMap:
     cracks, points, is_exact = read_stairs(
         cracks, zoom, _measure_areas(regions) / zoom**2, _measure_widths(regions, cracks) / zoom
     )
-    homes = _reduce_chains(_place_chains(cracks, regions, None), zoom)
+    pixel_borders = _reduce_chains(_place_chains(cracks, regions, None), zoom)
     chains = replace(
-        homes, points=points, offsets=cracks.offsets, held=np.unique(homes.nodes[is_exact])
+        pixel_borders,
+        points=points,
+        offsets=cracks.offsets,
+        held=np.unique(pixel_borders.nodes[is_exact]),
     )
     chains = relax_chains(chains.thinned(_THINNING), None, 1, _STAIR_SMOOTHING)
     wobble = np.minimum(
         _STAIR_WOBBLE, _measure_widths(regions, cracks) / (_STAIR_WOBBLES_PER_WIDTH * zoom)
     )
-    return _assemble_map(regions, cracks, homes, fit_curves(chains, tolerance, wobble), tolerance)
+    return _assemble_map(
+        regions, cracks, pixel_borders, fit_curves(chains, tolerance, wobble), tolerance
+    )
 
 
 def crossing_between_centers(field: Pixels | Floats, labels: Ints, centers: Floats) -> Crossing:
@@ -188,17 +197,23 @@ def _place_chains(cracks: Cracks, regions: Regions, crossing: Crossing | None) -
 
 
 def _assemble_map(
-    regions: Regions, cracks: Cracks, homes: Chains, fit: tuple[Curves, Floats], tolerance: float
+    regions: Regions,
+    cracks: Cracks,
+    pixel_borders: Chains,
+    fit: tuple[Curves, Floats],
+    tolerance: float,
 ) -> PlanarMap:
-    """`homes` are the borders of the labels, and `fit` is as `fit_curves` gives it."""
+    """`pixel_borders` are the borders of the labels, and `fit` is as `fit_curves` gives it."""
     curves, shares = fit
     sides = np.column_stack([cracks.inner, cracks.outer]).ravel()
     rings = link_rings(cracks.corners.astype(np.float64), cracks.offsets, sides)
-    zoom = regions.shape[1] / homes.size.real
+    zoom = regions.shape[1] / pixel_borders.size.real
 
     def region_at(points: Points) -> Ints:
         rows, columns = np.floor([zoom * points.imag, zoom * points.real]).astype(np.int64)
         return regions.at(rows, columns)
 
-    curves = untangle_curves(curves.within(homes.size), shares, homes, sides, rings, tolerance)
+    curves = untangle_curves(
+        curves.within(pixel_borders.size), shares, pixel_borders, sides, rings, tolerance
+    )
     return PlanarMap(curves.paths(), sides, rings, region_at)

@@ -13,7 +13,7 @@ from vecart.methods.outlines.artwork import Artwork, find_background_label, find
 from vecart.model.layer import Layer
 
 # Pixels. Chosen: art that is redrawn as a primitive may pass its own box by this much.
-_SLACK = 0.5
+_TOLERANCE = 0.5
 
 
 def measure_drawn_box(art: Artwork, ratio: float | None) -> Floats | None:
@@ -46,7 +46,7 @@ def _trim_layer(layer: Layer, box: Floats, size: complex) -> Layer:
     paths, window = layer.paths, shapely.box(*box)
     bounds = shapely.bounds(paths.lines(FLATNESS))
     beyond = np.flatnonzero(
-        np.maximum(box[:2] - bounds[:, :2], bounds[:, 2:] - box[2:]).max(1) > _SLACK
+        np.maximum(box[:2] - bounds[:, :2], bounds[:, 2:] - box[2:]).max(1) > _TOLERANCE
     )
     if not len(beyond):
         return layer

@@ -6,8 +6,8 @@ The borders of a label image cannot cross. Curves fitted to them are a map of th
 2. every ring's area has the sign that it had; and
 3. every hole still lies in its own region.
 
-Each piece stands for a span of the labels' border, its home. A piece at fault is drawn toward its
-home by growing shares, and is cut in two if that does not help. Every round moves or cuts a piece,
+Each piece stands for a span of the labels' border. A piece at fault is drawn toward that
+span by growing shares, and is cut in two if that does not help. Every round moves or cuts a piece,
 and a piece of one step that has arrived is the labels' border itself. So the repair ends, and only
 when no fault is left. Nodes stay shared throughout.
 """
@@ -25,7 +25,7 @@ from vecart.methods.outlines.clashes import (
 from vecart.methods.outlines.curves import ARC, CUBIC, LINE, Curves
 from vecart.methods.outlines.planar_map import Ring, flatten_rings
 
-# Shares of the way home that is left, try by try. Chosen: most faults are a hair deep.
+# Shares of the distance that is left, try by try. Chosen: most faults are a hair deep.
 _PULLS = np.array([0.1, 0.2, 0.4, 0.7, 0.1, 0.25, 0.5, 1.0])
 # Tries. Chosen: the first series of pulls moves only what is cheap to move, and cuts nothing.
 _CHEAP_TRIES = 4
@@ -44,25 +44,25 @@ _HANDLE_SHARES = np.array([[0, 1], [1 / 2, 1 / 2], [1 / 3, 2 / 3]])
 def untangle_curves(
     curves: Curves,
     shares: Floats,
-    homes: Chains,
+    pixel_borders: Chains,
     regions: Ints,
     rings: list[list[Ring]],
     tolerance: float,
 ) -> Curves:
-    """`homes` are the labels' borders, and `shares`, (pieces, 2), says how far along its border
-    each piece starts and ends. `regions` and `rings` are as in PlanarMap. `tolerance` is the
+    """`pixel_borders` are the labels' borders, and `shares`, (pieces, 2), says how far along its
+    border each piece starts and ends. `regions` and `rings` are as in PlanarMap. `tolerance` is the
     fit's, in pixels."""
-    pieces, faces = _Pieces(curves, shares, homes, tolerance), _Faces(regions, rings)
+    pieces, faces = _Pieces(curves, shares, pixel_borders, tolerance), _Faces(regions, rings)
     reach = 1.0
     changed = np.ones(len(curves.kinds), bool)
     while True:
         curves = pieces.curves()
         boxes = _measure_boxes(curves)
         places = np.full(len(boxes), complex(np.nan))
-        near = np.flatnonzero(_find_boxes_near(boxes, boxes[changed], homes.size))
+        near = np.flatnonzero(_find_boxes_near(boxes, boxes[changed], pixel_borders.size))
         nodes = curves.pieces[near][:, [0, 3]]
-        places[near] = find_clashes(curves.apart(near), nodes, 0 * near, homes.size)
-        is_movable = ~pieces.are_home()
+        places[near] = find_clashes(curves.apart(near), nodes, 0 * near, pixel_borders.size)
+        is_movable = ~pieces.have_arrived()
         at_fault = ~np.isnan(places) & is_movable
         at_fault |= faces.find_inverted(curves, at_fault) & is_movable
         if not at_fault.any():
@@ -72,7 +72,7 @@ def untangle_curves(
             # Any border nearby may be the one that has passed over the hole.
             while not at_fault.any():
                 around = strays[:, None] + reach * np.array([-1 - 1j, 1 + 1j])
-                at_fault = _find_boxes_near(boxes, around, homes.size) & is_movable
+                at_fault = _find_boxes_near(boxes, around, pixel_borders.size) & is_movable
                 reach *= 1 if at_fault.any() else 2
         changed = pieces.retreat(at_fault, places)
     return curves
@@ -82,17 +82,19 @@ class _Pieces:
     """Pieces in the order of their borders. Handles are kept as bulges, their offsets from where a
     straight piece has them, so that they follow when a node moves."""
 
-    def __init__(self, curves: Curves, shares: Floats, homes: Chains, tolerance: float) -> None:
+    def __init__(
+        self, curves: Curves, shares: Floats, pixel_borders: Chains, tolerance: float
+    ) -> None:
         self._cheap_error = _CHEAP_LENGTH * tolerance**2
-        self._homes, self._border = homes, owners_of(curves.offsets)
+        self._pixel_borders, self._border = pixel_borders, owners_of(curves.offsets)
         self._kinds, self._tries = curves.kinds.copy(), np.zeros(len(shares), np.int64)
-        steps = np.diff(homes.offsets)[self._border, None] - 1
+        steps = np.diff(pixel_borders.offsets)[self._border, None] - 1
         self._spans = np.floor(shares * steps + 0.5 + 1e-6).astype(np.int64)
         used, nodes = np.unique(curves.pieces[:, [0, 3]], return_inverse=True)
         self._points, self._nodes = curves.points[used], nodes.reshape(-1, 2)
         self._bulges = _measure_bulges(curves.points[curves.pieces], curves.kinds)
-        self._origins, self._node_homes = self._points.copy(), np.empty_like(self._points)
-        self._node_homes[self._nodes] = self._home_at(self._border[:, None], self._spans)
+        self._origins, self._node_targets = self._points.copy(), np.empty_like(self._points)
+        self._node_targets[self._nodes] = self._target_at(self._border[:, None], self._spans)
 
     def curves(self) -> Curves:
         handles = _place_straight_handles(self._points[self._nodes], self._kinds) + self._bulges
@@ -102,7 +104,7 @@ class _Pieces:
         offsets = offsets_of(np.bincount(self._border))
         return Curves(np.append(self._points, handles), pieces, self._kinds, offsets)
 
-    def are_home(self) -> Bools:
+    def have_arrived(self) -> Bools:
         is_step = self._spans[:, 1] - self._spans[:, 0] <= 1
         return is_step & (self._tries >= len(_PULLS))
 
@@ -117,10 +119,10 @@ class _Pieces:
         pulls = at_fault * _PULLS[np.minimum(self._tries, len(_PULLS) - 1)]
         node_pulls = np.zeros(len(self._points))
         np.maximum.at(node_pulls, self._nodes, pulls[:, None])
-        moved = self._points + node_pulls * (self._node_homes - self._points)
-        moved = np.where(node_pulls == 1, self._node_homes, moved)
+        moved = self._points + node_pulls * (self._node_targets - self._points)
+        moved = np.where(node_pulls == 1, self._node_targets, moved)
 
-        stubs = _CUT_DISTANCE + np.abs(self._node_homes - self._points)[self._nodes]
+        stubs = _CUT_DISTANCE + np.abs(self._node_targets - self._points)[self._nodes]
         stubs = np.minimum(stubs, lengths[:, None] / 2)
         is_long = (lengths > 2 * _CUT_DISTANCE) & can_be_cut
         is_dear = is_long[:, None] & (self._measure_drags(moved, lengths) > self._cheap_error)
@@ -140,7 +142,7 @@ class _Pieces:
         bent = np.flatnonzero(is_pulled)
         self._bend(bent, pulls[bent, None], limits[bent, None], np.isnan(places[bent]))
         self._tries += is_pulled
-        self._kinds[self.are_home()] = LINE
+        self._kinds[self.have_arrived()] = LINE
 
         chosen = np.flatnonzero(is_cut)
         if len(chosen):
@@ -163,13 +165,16 @@ class _Pieces:
         errors = np.where(self._kinds[:, None] == LINE, (shifts * headings.conj()).imag, shifts)
         return np.abs(errors) ** 2 * lengths[:, None] / 3
 
-    def _home_at(self, border: Ints, step: Ints) -> Points:
-        first, last = self._homes.offsets[border], self._homes.offsets[border + 1] - 1
-        step = np.where(self._homes.loop[border], step % (last - first), step)
-        return self._homes.points[first + step]
+    def _target_at(self, border: Ints, step: Ints) -> Points:
+        first, last = (
+            self._pixel_borders.offsets[border],
+            self._pixel_borders.offsets[border + 1] - 1,
+        )
+        step = np.where(self._pixel_borders.loop[border], step % (last - first), step)
+        return self._pixel_borders.points[first + step]
 
     def _bend(self, chosen: Ints, pulls: Floats, limits: Floats, is_flat: Bools) -> None:
-        """Toward the piece of the same kind that passes through evenly spaced points of home.
+        """Toward the piece of the same kind that passes through evenly spaced points of its span.
 
         No handle moves by more than its piece's limit, in pixels. A line in a ring that `is_flat`
         becomes an arc, which opens the ring with no new node.
@@ -180,9 +185,9 @@ class _Pieces:
         first, last = self._spans[chosen].T[..., None]
         steps, fractions = np.divmod(first + _HANDLE_SHARES[kinds] * (last - first), 1)
         border, steps = self._border[chosen, None], steps.astype(np.int64)
-        through = (1 - fractions) * self._home_at(border, steps)
-        through += fractions * self._home_at(border, np.minimum(steps + 1, last))
-        bulges = through - _place_straight_handles(self._node_homes[self._nodes[chosen]], kinds)
+        through = (1 - fractions) * self._target_at(border, steps)
+        through += fractions * self._target_at(border, np.minimum(steps + 1, last))
+        bulges = through - _place_straight_handles(self._node_targets[self._nodes[chosen]], kinds)
         # At its thirds, a cubic bulges by (4 u + 2 v) / 9 and (2 u + 4 v) / 9. Solve for u, v.
         bulges[kinds == CUBIC] = bulges[kinds == CUBIC] @ np.array([[3, -1.5], [-1.5, 3]])
         changes = pulls * (bulges - self._bulges[chosen])
@@ -203,17 +208,19 @@ class _Pieces:
         halves = _split_pieces(curves.points[curves.pieces[chosen]], kinds, t)
         new_points = halves[:, 0, 3]
 
-        # The new node's home is the nearest point within the span.
+        # The new node's target is the nearest point within the span.
         offsets = offsets_of(last - first - 1)
         owner = owners_of(offsets)
         steps = np.arange(len(owner)) + (first + 1 - offsets[:-1])[owner]
-        inner = self._home_at(self._border[chosen][owner], steps)
+        inner = self._target_at(self._border[chosen][owner], steps)
         step = first + 1 + _find_nearest(inner, offsets, new_points)
         step = np.where(t == 0.5, (first + last) // 2, step)
         new_nodes = len(self._points) + np.arange(len(chosen))
         self._points = np.append(self._points, new_points)
         self._origins = np.append(self._origins, new_points)
-        self._node_homes = np.append(self._node_homes, self._home_at(self._border[chosen], step))
+        self._node_targets = np.append(
+            self._node_targets, self._target_at(self._border[chosen], step)
+        )
 
         parent = np.sort(np.append(np.arange(len(self._kinds)), chosen))
         self._border, self._kinds = self._border[parent], self._kinds[parent]

@@ -24,13 +24,13 @@ _ROUNDS = 14
 _FIRST_SHARE = 0.2
 # Cost per share squared. Chosen: every ink costs a little, so that neighboring colors choose alike
 # where there is a choice.
-_THRIFT = 2e-4
-# Cost per share squared. Chosen: far above the thrift, to hold black to its curve.
+_INK_PRICE = 2e-4
+# Cost per share squared. Chosen: far above that price, to hold black to its curve.
 _BLACK_PULL = 0.05
 # Cost per share squared of ink over the limit. Chosen: far above any error of color.
 _OVER_LIMIT_PRICE = 30.0
 # Total share. Chosen: within this of the limit counts as on it, so that a step slides along it.
-_LIMIT_SLACK = 1e-3
+_LIMIT_TOLERANCE = 1e-3
 # Cost per share squared. The first damping, and the least after a failed step. Chosen: small beside
 # the curvature of a strong ink, which is about 1.
 _DAMPING = 0.03
@@ -117,7 +117,7 @@ def separate_colors(colors: Floats, press: Press) -> Floats:
     and the other inks make up the rest.
     """
     aim = np.zeros((len(colors), len(press.inks)))
-    pull, ceiling = np.full(len(press.inks), _THRIFT), np.full_like(aim, press.ceiling)
+    pull, ceiling = np.full(len(press.inks), _INK_PRICE), np.full_like(aim, press.ceiling)
     if press.black is None:
         return _solve_spot_shares(colors, press, _SharePrior(aim, pull, ceiling))
 
@@ -222,7 +222,7 @@ def _solve_shares(colors: Floats, press: Press, prior: _SharePrior, start: Float
 
         # Half the cost's gradient, and half its Gauss-Newton curvature.
         excess = shares.sum(1, keepdims=True) - press.limit
-        price = _OVER_LIMIT_PRICE * (excess > -_LIMIT_SLACK)
+        price = _OVER_LIMIT_PRICE * (excess > -_LIMIT_TOLERANCE)
         gradient = np.einsum("nic,nc->ni", jacobian, (predicted - colors) @ _METRIC.T)
         gradient += pull * (shares - aim) + price * np.maximum(excess, 0)
         is_free = np.where(gradient > 0, shares > 0, shares < ceiling)
@@ -232,7 +232,7 @@ def _solve_shares(colors: Floats, press: Press, prior: _SharePrior, start: Float
 
         step = np.linalg.solve(curvature, (gradient * is_free)[..., None])[..., 0]
         trial = np.clip(shares - step, 0, ceiling)
-        trial = limit_total_ink(trial.T, press.limit + _LIMIT_SLACK).T
+        trial = limit_total_ink(trial.T, press.limit + _LIMIT_TOLERANCE).T
         is_better = (measure_cost(trial) <= measure_cost(shares))[:, None]
         shares = np.where(is_better, trial, shares)
         raised_damping = np.maximum(_DAMPING_RISE * damping, _DAMPING)

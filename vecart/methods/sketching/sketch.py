@@ -34,9 +34,9 @@ _BARE_PERCENTILE, _MOST_BARE = 22, 0.4
 _GROUND_INK, _FAINTEST = 0.45, 0.15
 # Pens: the blur of the ground, and the gap of bare paper between it and all but a head.
 _GROUND_BLUR, _GROUND_GAP = 8, 4
-# The least and the most thrift, and that of a sketch with no budget. A lift's price grows by the
+# The least and the most fading, and that of a sketch with no budget. A lift's price grows by the
 # last factor with each unit of it.
-_THRIFTS, _USUAL_THRIFT, _DEARER_LIFTS = (-3.5, 4.0), -2.0, 1.4
+_FADINGS, _USUAL_FADING, _DEARER_LIFTS = (-3.5, 4.0), -2.0, 1.4
 # Shares of the budget between which a try is good enough to trim; and the most tries.
 _CLOSE, _TRIES = (0.93, 1.04), 4
 
@@ -77,32 +77,32 @@ def sketch_plates(
     plates = [_leave_lights_bare(plates[0], attention)] if len(plates) == 1 else plates
     plates = [_soften_ground(plate, attention) for plate in plates]
 
-    def shade(thrift: float) -> list[Paths]:
+    def shade(fading: float) -> list[Paths]:
         return [
             _shade(
-                _fade(plate, attention, thrift), angle, guides, attention, thrift, contours, k > 0
+                _fade(plate, attention, fading), angle, guides, attention, fading, contours, k > 0
             )
             for k, (plate, angle) in enumerate(zip(plates, angles, strict=True))
         ]
 
     if budget is None:
-        return Sketch(contours, shade(_USUAL_THRIFT), is_full=False)
+        return Sketch(contours, shade(_USUAL_FADING), is_full=False)
     left, per_ink = budget.limit - budget.measure(contours), budget.per_ink
     small = Attention._make(plane[::4, ::4] for plane in attention)
-    thrifts = np.linspace(*_THRIFTS, 36)[::-1]
-    inks = [16 * sum(_fade(x[::4, ::4], small, each).sum() for x in plates) for each in thrifts]
+    fadings = np.linspace(*_FADINGS, 36)[::-1]
+    inks = [16 * sum(_fade(x[::4, ::4], small, each).sum() for x in plates) for each in fadings]
     for _ in range(_TRIES):
-        thrift = float(np.interp(left / per_ink, inks, thrifts))
-        shading = shade(thrift)
+        fading = float(np.interp(left / per_ink, inks, fadings))
+        shading = shade(fading)
         cost = sum(map(budget.measure, shading))
-        is_full = thrift == _THRIFTS[0] and cost <= left
+        is_full = fading == _FADINGS[0] and cost <= left
         if (
             is_full
             or _CLOSE[0] < cost / left < _CLOSE[1]
-            or (thrift == _THRIFTS[1] and cost > left)
+            or (fading == _FADINGS[1] and cost > left)
         ):
             break
-        per_ink = (cost + 1e-9) / (np.interp(-thrift, -thrifts, inks) + 1e-9)
+        per_ink = (cost + 1e-9) / (np.interp(-fading, -fadings, inks) + 1e-9)
     trimmed = [
         _trim(x, budget.measure, budget.measure(x) * left / max(cost, left)) for x in shading
     ]
@@ -140,8 +140,8 @@ def _soften_ground(tones: Pixels, attention: Attention) -> Pixels:
     return np.asarray(tones + ground * (_GROUND_INK * soft * clear - tones), np.float32)
 
 
-def _fade(tones: Pixels, attention: Attention, thrift: float) -> Pixels:
-    faded = tones * attention.keep(thrift)
+def _fade(tones: Pixels, attention: Attention, fading: float) -> Pixels:
+    faded = tones * attention.keep(fading)
     return faded * (1 - attention.ground * np.clip(4 - 4 * faded / _FAINTEST, 0, 1))
 
 
@@ -150,7 +150,7 @@ def _shade(
     angle: float,
     guides: Guides,
     attention: Attention,
-    thrift: float,
+    fading: float,
     contours: Paths,
     is_tint: bool,
 ) -> Paths:
@@ -179,7 +179,7 @@ def _shade(
     canvas = Canvas(residual, np.zeros_like(wanted), weights, sigmas, field)
     if not is_tint:
         ink_lines(canvas, contours)
-    hand = _SHADING._replace(lift_price=_SHADING.lift_price * _DEARER_LIFTS**thrift)
+    hand = _SHADING._replace(lift_price=_SHADING.lift_price * _DEARER_LIFTS**fading)
     return lay_strokes(canvas, hand)[0]
 
 

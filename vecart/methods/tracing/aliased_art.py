@@ -25,7 +25,7 @@ _LEAST_CORE_SHARE = 0.02
 # Share of a color's pixels. Chosen: a fringe has more that blend the two pixels beside them.
 _FRINGE_SHARE = 0.25
 # Share of the distance between two colors. Chosen: blends made in linear light stray this far.
-_BLEND_SLACK = 0.1
+_BLEND_TOLERANCE = 0.1
 # Color range. Chosen: most borders of a gradient's bands are fainter than this, five levels.
 _FAINT_STEP = 0.02
 # Subpixels along a pixel. Derived: the fewest that leave a pixel whole without its four corners.
@@ -92,7 +92,7 @@ def _count_blends(labels: Bytes, palette: Floats, suspects: Bools) -> Ints:
         span, offset = palette[second] - palette[first], palette[own] - palette[first]
         squared = (span**2).sum(1)
         along = (span * offset).sum(1) / (squared + 1e-12)
-        is_near = ((offset - along[:, None] * span) ** 2).sum(1) < _BLEND_SLACK**2 * squared
+        is_near = ((offset - along[:, None] * span) ** 2).sum(1) < _BLEND_TOLERANCE**2 * squared
         is_blend |= is_near & (along > 0) & (along < 1) & (own != second)
     return np.bincount(own[is_blend], minlength=len(palette))
 

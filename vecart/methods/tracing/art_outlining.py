@@ -73,12 +73,12 @@ def outline_art(reading: Reading, cleaned: Cleaned, how: Tracing) -> Artwork:
     plan = _map_regions(
         regions, mix.image(shown[merged_into]), shown, cleaned, is_shaded, how.tolerance
     )
-    coats = _paint_gradients(regions, palette)
-    for label in coats:
+    paints = _paint_gradients(regions, palette)
+    for label in paints:
         rgba[label, 3] = 255 if palette.gradients[label].is_opaque else rgba[label, 3].clip(1, 254)
     size = complex(*cleaned.original.shape[:0:-1])
     precision = _choose_tolerance(cleaned, how.tolerance) + _WOBBLE_PER_NOISE * noise / 2
-    return Artwork(plan, regions.labels, rgba, size, flat=True, coats=coats, precision=precision)
+    return Artwork(plan, regions.labels, rgba, size, flat=True, paints=paints, precision=precision)
 
 
 def _choose_colors(

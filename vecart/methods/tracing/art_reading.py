@@ -14,7 +14,7 @@ from vecart.methods.tracing.fills.search import COUNT, STOPS, to_fill
 from vecart.methods.tracing.flattening_tiles import SUBPIXELS
 from vecart.methods.tracing.regions import blends
 from vecart.methods.tracing.regions.canvas import Canvas
-from vecart.methods.tracing.regions.coating import Coater
+from vecart.methods.tracing.regions.gradient_fitting import GradientFitter
 from vecart.methods.tracing.regions.growing import Grown, grow_regions, merge_flat_colors
 from vecart.methods.tracing.regions.members import sample_members, take_medians
 from vecart.methods.tracing.regions.relaxation import split_by_color
@@ -100,9 +100,9 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     is_pure = spreads <= limit
     true = to_rows(cleaned.deblurred) if chroma < 1 else soft
     usable = is_pure & find_interiors(regions) if noise else is_calm
-    coater = Coater(true, usable, noise, how.tolerance)
+    fitter = GradientFitter(true, usable, noise, how.tolerance)
     if gradients:
-        regions, merged_into, gradients = coater.join(regions, gradients, is_calm)
+        regions, merged_into, gradients = fitter.join(regions, gradients, is_calm)
         colors = colors[merged_into]
     inner, painted = find_interiors(regions), canvas.paint(regions, colors, gradients)
     cores = inner & dilate(is_pure, 1, np.minimum)
@@ -115,7 +115,7 @@ def read_exactly(cleaned: Cleaned, how: Tracing) -> Reading:
     labels, uses = choices[regions], np.bincount(choices[survey.is_solid], minlength=UNSURE)
     is_pure &= survey.is_solid[regions]
     if shared := {label: fill for label, fill in palette.gradients.items() if uses[label] > 1}:
-        refined = coater.refine(np.where(is_pure, labels, np.int32(-1)), shared)
+        refined = fitter.refine(np.where(is_pure, labels, np.int32(-1)), shared)
         palette = palette._replace(gradients={**palette.gradients, **refined})
     colors = palette.colors @ canvas.scaling
     painted, flat = canvas.paint(labels, colors, palette.gradients), np.flatnonzero(palette.is_flat)

@@ -56,7 +56,7 @@ _FEWEST_CORNERS = 40
 # Color range. Chosen by eye: about what a generator's colors wander by.
 _SAME_PAINT = 0.045
 # Alpha. Derived: within half a level of clear or of solid.
-_ALPHA_SLACK = 0.5 / 255
+_ALPHA_TOLERANCE = 0.5 / 255
 
 
 class Cells(NamedTuple):
@@ -212,7 +212,7 @@ def _draw_cells(cells: Cells, size: complex, how: Tracing) -> Artwork:
     areas = np.bincount(labels.ravel(), np.outer(np.diff(ys), np.diff(xs)).ravel(), len(palette))
     merged_into, rgba = choose_paints(palette, areas.astype(np.float64), how)
     alphas = palette[:, -1] if palette.shape[1] % 2 == 0 else np.ones(1)
-    if not how.gradients and (np.abs(alphas - 0.5) < 0.5 - _ALPHA_SLACK).any():
+    if not how.gradients and (np.abs(alphas - 0.5) < 0.5 - _ALPHA_TOLERANCE).any():
         notes += ("Translucent squares were mixed with white, and the faintest left out.",)
     nothing = np.zeros((len(palette), len(palette)))
     squares = Squares(find_regions(merged_into.astype(np.uint8)[labels], nothing, nothing), xs, ys)

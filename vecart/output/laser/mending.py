@@ -26,7 +26,7 @@ from vecart.output.laser.webs import (
 
 # Millimeters by which a web and a hole may fall short of the gap and the bore. Chosen: a cut
 # planned at the limit passes, and the rest of the safety margin is left for writing the file.
-_WEB_SLACK, _HOLE_SLACK = SAFETY / 4, SAFETY / 2
+_WEB_TOLERANCE, _HOLE_TOLERANCE = SAFETY / 4, SAFETY / 2
 # Millimeters. Chosen: twice the step in which a laser's coordinates are written.
 _HAIR = 0.002
 # Rounds. Chosen: a bound on time; by then a patch is over two gaps wide.
@@ -83,7 +83,7 @@ def mend_cuts(
 
 def find_faults(cuts: Geometries, machine: Machine, frees_islands: bool = False) -> Faults:
     """Thin webs, narrow holes, long slits, and rings, whose middles would fall out."""
-    gap = machine.gap - _WEB_SLACK
+    gap = machine.gap - _WEB_TOLERANCE
     first, second = shapely.STRtree(cuts).query(cuts, "dwithin", gap)
     doubtful = np.union1d(first[first != second], np.flatnonzero(_find_concave(cuts)))
     necks = find_necks(cuts[doubtful], gap, gap)
@@ -98,7 +98,7 @@ def find_faults(cuts: Geometries, machine: Machine, frees_islands: bool = False)
 
 def _find_slits(cuts: Geometries, machine: Machine) -> list[Geometries]:
     """For each cut, what a disc as wide as the bore cannot reach, other than corners."""
-    bore = machine.bore - _HOLE_SLACK
+    bore = machine.bore - _HOLE_TOLERANCE
     is_small = _bound_widths(cuts) < bore
     is_small[is_small] = inscribed_widths(cuts[is_small], WIDTH_PRECISION) < bore
     cores = offset_round(cuts, -bore / 2)
@@ -155,7 +155,7 @@ def measure_cuts(cuts: Geometries, sheet: shapely.Polygon, machine: Machine) -> 
     """
     if len(cuts) == 0:
         return {}
-    web = _measure_least_gap(cuts, sheet, machine.gap - _WEB_SLACK) - machine.kerf
+    web = _measure_least_gap(cuts, sheet, machine.gap - _WEB_TOLERANCE) - machine.kerf
     narrow = cuts[_bound_widths(cuts) <= 2 * np.sqrt(shapely.area(cuts).min() / np.pi)]
     hole = float(inscribed_widths(narrow, WIDTH_PRECISION).min()) + machine.kerf
     return {"least_web_mm": round(web, 3), "least_hole_mm": round(hole, 3)}

@@ -21,7 +21,7 @@ FAINTEST = 0.03
 # Pens in one color. Derived: a color has three degrees of freedom.
 _MOST_MIXED = 3
 # An error of color that is not worth another pen. Chosen: 6 levels of 255.
-_LEAST_SLACK = 6 / 255
+_LEAST_ERROR = 6 / 255
 # Squared error for bare paper. Chosen: small, so that it only decides between pens of one hue.
 _BARE_PAPER_COST = 3e-4
 # Sets of pens that are kept for each color, to add a pen to. Chosen: tries every set of four pens.
@@ -50,25 +50,27 @@ class Mixes(NamedTuple):
     cost: Floats  # (colors,)
 
 
-def mix_pens(colors: Floats, palette: Palette, most: int = _MOST_MIXED, slack: float = 0) -> Mixes:
+def mix_pens(
+    colors: Floats, palette: Palette, most: int = _MOST_MIXED, tolerance: float = 0
+) -> Mixes:
     """For each of (n, 3) colors, the covers of at most so many pens that minimize
 
         |mixed - color|^2 + e^2 (pens used - 1) + bare paper cost prod_k (1 - c_k).
 
-    e is the error that is not worth another pen: `slack` times the color's distance from the
-    paper, or the least slack. A beam search adds one pen at a time to the best sets so far.
+    e is the error that is not worth another pen: `tolerance` times the color's distance from the
+    paper, or a least error. A beam search adds one pen at a time to the best sets so far.
     """
     starts = range(0, max(len(colors), 1), _BLOCK)
     blocks = [
-        _search_sets(colors[start : start + _BLOCK], palette, most, slack) for start in starts
+        _search_sets(colors[start : start + _BLOCK], palette, most, tolerance) for start in starts
     ]
     return Mixes(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _search_sets(colors: Floats, palette: Palette, most: int, slack: float) -> Mixes:
+def _search_sets(colors: Floats, palette: Palette, most: int, tolerance: float) -> Mixes:
     count = len(palette.pens)
     contrasts = np.linalg.norm((colors - palette.paper) @ _METRIC.T, axis=1)
-    pen_costs = np.maximum(slack * contrasts, _LEAST_SLACK) ** 2
+    pen_costs = np.maximum(tolerance * contrasts, _LEAST_ERROR) ** 2
     best = Mixes(np.zeros((len(colors), count)), np.full(len(colors), np.inf))
     rows, beam = np.arange(len(colors)), np.zeros((len(colors), 1, 0), np.int64)
     for size in range(1, min(most, count) + 1):

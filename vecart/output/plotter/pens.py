@@ -94,7 +94,7 @@ def _find_covers(layer: Layer, palette: Palette, may_mix: bool) -> Floats:
     """(shapes, pens): the share of each shape that each pen inks."""
     levels, color_of = np.unique(layer.paint.rgb, axis=0, return_inverse=True)
     if may_mix:
-        mixes = mix_pens(levels / 255, palette, slack=_FLAT_TOLERANCE * layer.paint.is_solid)
+        mixes = mix_pens(levels / 255, palette, tolerance=_FLAT_TOLERANCE * layer.paint.is_solid)
     else:
         # As opaque, so that an ink finds the pen of its own color on any paper.
         mixes = mix_pens(levels / 255, palette._replace(blends=False), 1)

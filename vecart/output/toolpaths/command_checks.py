@@ -16,7 +16,7 @@ from vecart.output.toolpaths.moves import bound_strokes
 from vecart.output.toolpaths.tool_commands import Blocks, gcode_blocks, lifts_by_steps
 
 # Millimeters. Derived: the step in which coordinates are written.
-_SLACK = 1e-3
+_TOLERANCE = 1e-3
 
 
 def command_cautions(document: Document, format: str) -> list[str]:
@@ -69,13 +69,13 @@ def _warn_of_drift(blocks: Blocks) -> Iterator[str]:
         # As a stroke would, this takes the head to a known place.
         controller.run_all(["G0 X1 Y1", *commands])
         rise, slide = controller.place[2] - height, abs(complex(*controller.shift[:2]) - shift)
-        if abs(rise) > _SLACK and lifts_by_steps(cycle):
+        if abs(rise) > _TOLERANCE and lifts_by_steps(cycle):
             yield (
                 f"{subject} the pen {abs(rise):g} mm {'up' if rise > 0 else 'down'} for good each "
                 "time, which can drive it into the bed or the frame. Make the steps add up to 0."
             )
             return
-        if slide > _SLACK:
+        if slide > _TOLERANCE:
             yield f"{subject} the origin each time, so the job may leave the bed. Leave out G92."
             return
 
@@ -121,5 +121,5 @@ def _follow_start(commands: list[str]) -> list[Step]:
 def _find_beyond(steps: list[Step], placement: Placement) -> Iterator[str]:
     for step in steps:
         for axis, end, (low, high) in zip("XY", step.end, placement.bed or (), strict=False):
-            if end < low - _SLACK or end > high + _SLACK:
+            if end < low - _TOLERANCE or end > high + _TOLERANCE:
                 yield f"{axis}{round(end, 3):g}"

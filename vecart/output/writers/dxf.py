@@ -45,7 +45,7 @@ def write_dxf(document: Document) -> bytes:
     dxf = Drawing.new("R12") if is_r12 else new("R2000", units=units.MM)
     space, places = dxf.modelspace(), decimal_places(document)
     drawn = [layer for layer in document.layers if layer.role in ("art", "marks", "cut")]
-    layers = [x for layer in _drop_further_coats(drawn) for x in _split_objects_by_color(layer)]
+    layers = [x for layer in _drop_overlays(drawn) for x in _split_objects_by_color(layer)]
     for layer in layers:
         if (name := _clean_layer_name(layer.name, is_r12)) not in dxf.layers:
             dxf.layers.add(name, color=_choose_color_index(layer))
@@ -84,7 +84,7 @@ def write_dxf(document: Document) -> bytes:
     return file.getvalue()
 
 
-def _drop_further_coats(layers: list[Layer]) -> Iterator[Layer]:
+def _drop_overlays(layers: list[Layer]) -> Iterator[Layer]:
     """A gradient laid over a fill repeats that fill's outline, which would be cut twice."""
     below = np.zeros((0, 2))
     for layer in layers:

@@ -9,7 +9,6 @@ from vecart.model.document import Document
 from vecart.model.inks import REGISTRATION, Ink
 from vecart.model.layer import Layer
 from vecart.output.writers.eps_gradients import PROCEDURES, shade_mixture, shade_path
-from vecart.output.writers.opaque_coats import find_coats
 from vecart.output.writers.pdf_operators import (
     POINTS_PER_MM,
     fractions,
@@ -19,6 +18,7 @@ from vecart.output.writers.pdf_operators import (
     spot_of,
     units_per_mm,
 )
+from vecart.output.writers.transparency import find_composites
 
 # PDF's operators, and the PostScript that each is defined as.
 _OPERATORS = {
@@ -64,8 +64,8 @@ def write_eps(document: Document) -> bytes:
         f"[{page_matrix(document, unit)}] concat",
     ]
     lines = [line.encode() for line in head]
-    for coated in find_coats(layers, document.paper):
-        layer = coated.flatten() or coated.layer
+    for composite in find_composites(layers, document.paper):
+        layer = composite.flatten() or composite.layer
         lines.append(b"false setoverprint" if layer.paint.knocks_out else b"true setoverprint")
         space = _define_separation(layer)
         if space:
@@ -75,7 +75,7 @@ def write_eps(document: Document) -> bytes:
                 layer, unit, document, bool(space), partial(shade_path, layer, unit)
             )
         else:
-            lines += shade_mixture(coated, unit)
+            lines += shade_mixture(composite, unit)
     for text, x, y, size in document.captions:
         font = f"{_LATIN_FONT} [{size * unit:.1f} 0 0 {-size * unit:.1f} 0 0] makefont setfont"
         words = _quote_string(printable(text).encode("latin-1", "replace"))

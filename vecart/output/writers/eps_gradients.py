@@ -6,7 +6,6 @@ from textwrap import fill
 import numpy as np
 
 from vecart.model.layer import Layer
-from vecart.output.writers.opaque_coats import Coated
 from vecart.output.writers.pdf_operators import construct_paths
 from vecart.output.writers.shadings import (
     COLOR_PLACES,
@@ -14,6 +13,7 @@ from vecart.output.writers.shadings import (
     place_shading,
     spell_numbers,
 )
+from vecart.output.writers.transparency import Composite
 
 # `shading matrix sh` fills the path. `ends from to ax` does so with two stops, in fewer bytes.
 PROCEDURES = (
@@ -42,9 +42,9 @@ def shade_path(layer: Layer, unit: float, path: bytes, shapes: range, as_gray: b
     return path + _outline(layer) + shading.encode()
 
 
-def shade_mixture(coated: Coated, unit: float) -> Iterator[bytes]:
+def shade_mixture(composite: Composite, unit: float) -> Iterator[bytes]:
     """A translucent paint on a gradient is no gradient, so each shape gets a table of colors."""
-    layer = coated.layer
+    layer = composite.layer
     margin = (layer.stroke_width or 0) / 2 + 1 / unit
     if layer.stroke_width is not None:
         yield f"{layer.stroke_width * unit:.3f} w 1 J 1 j".encode()
@@ -52,7 +52,7 @@ def shade_mixture(coated: Coated, unit: float) -> Iterator[bytes]:
     paths = construct_paths(layer.paths, np.arange(len(layer) + 1), unit)
     for shape, (box, path) in enumerate(zip(layer.paths.bounds(), paths, strict=True)):
         corner, size = box[:2] - margin, box[2:] - box[:2] + 2 * margin
-        table = coated.colors_at(shape, corner + grid * size).tobytes().hex("\n", _LINE // 2)
+        table = composite.colors_at(shape, corner + grid * size).tobytes().hex("\n", _LINE // 2)
         shading = (
             "<</ShadingType 1/ColorSpace/DeviceRGB/Function<</FunctionType 0/Domain[0 1 0 1]\n"
             f"/Range[0 1 0 1 0 1]/Size[{_SAMPLES} {_SAMPLES}]/BitsPerSample 8/DataSource\n"

@@ -1,4 +1,4 @@
-"""Close the gap that lines leave in a map: each place in it goes to the nearest fill."""
+"""Close the gap that lines leave in a map: each place in it goes to the nearest neighbor."""
 
 from collections.abc import Mapping
 
@@ -115,8 +115,8 @@ def _cut_across(region: shapely.Geometry, solids: Geometries) -> shapely.Geometr
 
 def _place_sites(gaps: Geometries, faces: Geometries, labels: Ints) -> tuple[Points, Ints]:
     """Points just outside the gaps, and the label of the fill in which each lies."""
-    rims = Paths.of_polygons(shapely.segmentize(gaps, _SPACING))
-    points, ring = rims.points @ np.array([1, 1j]), owners_of(rims.rings)
+    outlines = Paths.of_polygons(shapely.segmentize(gaps, _SPACING))
+    points, ring = outlines.points @ np.array([1, 1j]), owners_of(outlines.rings)
     steps = np.diff(points)
     sites = (points[:-1] + steps / 2 - 1j * _HAIR * unit_vectors(steps))[ring[:-1] == ring[1:]]
     found = np.append(labels, -1)[find_polygons(faces, shapely.points(as_pairs(sites)))]
@@ -145,7 +145,7 @@ def _find_seams(
 
 
 def _part_labels(sites: Points, labels: Ints, gap: shapely.Polygon) -> shapely.Geometry:
-    """One gap's seams. Each ends on a vertex of the gap, or a hair beyond its rim."""
+    """One gap's seams. Each ends on a vertex of the gap, or a hair beyond its outline."""
     left, top, right, bottom = gap.bounds
     # Four far sites close all cells.
     far = complex(left, top) + 10 * (right - left + bottom - top) * np.array([1, 1j, -1, -1j])
@@ -160,11 +160,11 @@ def _part_labels(sites: Points, labels: Ints, gap: shapely.Polygon) -> shapely.G
     points = lines.points @ np.array([1, 1j])
     ends = np.append(lines.rings[:-1], lines.rings[1:] - 1)
     inner = np.append(lines.rings[:-1] + 1, lines.rings[1:] - 2)
-    rim = gap.boundary
-    shapely.prepare(rim)
-    on_rim = shapely.dwithin(rim, shapely.points(lines.points[ends]), _HAIR)
-    ends, inner = ends[on_rim], inner[on_rim]
-    corners = shapely.get_coordinates(rim)
+    outline = gap.boundary
+    shapely.prepare(outline)
+    on_outline = shapely.dwithin(outline, shapely.points(lines.points[ends]), _HAIR)
+    ends, inner = ends[on_outline], inner[on_outline]
+    corners = shapely.get_coordinates(outline)
     distances, nearest = find_nearest(build_tree(corners), lines.points[ends])
     beyond = points[ends] + _HAIR * unit_vectors(points[ends] - points[inner])
     points[ends] = np.where(distances < _SPACING / 2, corners[nearest] @ [1, 1j], beyond)

@@ -1,4 +1,4 @@
-"""Join stretches into whole lines, through the places where other lines hide their rims.
+"""Join stretches into whole lines, through the places where other lines hide their outlines.
 
 An end is numbered 2 stretch for its start, and 2 stretch + 1 for its finish.
 """
@@ -11,14 +11,14 @@ import shapely
 from vecart.base.arrays import Floats, Ints, Points
 from vecart.geometry.nearest import build_tree
 from vecart.geometry.vectors import as_pairs, measure_travel, unit_vectors
-from vecart.methods.tracing.centerlines.likeness import Likeness
-from vecart.methods.tracing.centerlines.rims import Rim
+from vecart.methods.tracing.centerlines.line_model import LineModel
+from vecart.methods.tracing.centerlines.outline_samples import Outline
 from vecart.methods.tracing.centerlines.stretches import Stretch
 
-# Slacks. Chosen: an end's heading is read over this length, so noise turns it by under 10 degrees.
+# Margins. Chosen: an end's heading is read over this length, so noise turns it by under 10 degrees.
 _HEADING_LENGTH = 7
-# Radii, and slacks beyond that. Chosen: the longest gap, as where three lines cross together.
-_LONGEST_GAP, _GAP_SLACKS = 6, 14
+# Radii, and margins beyond that. Chosen: the longest gap, as where three lines cross together.
+_LONGEST_GAP, _GAP_MARGINS = 6, 14
 # Radians. Chosen: the most that a line turns from either end to the middle of a gap.
 _MOST_SWERVE = np.radians(40)
 # Radians. Chosen: a line that turns by less in a gap is a curve, and by more it is two lines.
@@ -32,7 +32,7 @@ _TOUCHING_PRICE = 10.0
 _BRIDGE_POINTS = 13
 # Radii. Chosen: how far a loose end looks for a line to meet, and how far it runs into a solid.
 _LONGEST_LEAD, _LEAD_INTO_SOLID = 5.0, 1.0
-# Samples. Chosen: with fewer plain ones, a line takes its pen's radius and not its own.
+# Samples. Chosen: with fewer isolated ones, a line takes its pen's radius and not its own.
 _FEWEST_DEPTHS = 16
 _NO_POINTS = np.zeros(0, np.complex128)
 
@@ -42,9 +42,9 @@ class Line(NamedTuple):
 
     points: Points
     radius: float
-    # The depths of its plain samples, as in `Stretch`.
+    # The depths of its isolated samples, as in `Stretch`.
     depths: Floats
-    # The pixels by which its first and last step lead beyond what the rim shows.
+    # The pixels by which its first and last step lead beyond what the outline shows.
     leads: tuple[float, float] = 0, 0
 
     @property
@@ -66,12 +66,12 @@ class _Ends(NamedTuple):
     lengths: Floats  # of the stretch
 
 
-def join_stretches(stretches: list[Stretch], rim: Rim, likeness: Likeness) -> list[Line]:
-    stretches = _drop_needless(stretches, rim.spacing, likeness)
+def join_stretches(stretches: list[Stretch], outline: Outline, model: LineModel) -> list[Line]:
+    stretches = _drop_needless(stretches, outline.spacing, model)
     if not stretches:
         return []
-    ends = _measure_ends(stretches, likeness)
-    partners, bridges = _pair_ends(ends, rim, likeness)
+    ends = _measure_ends(stretches, model)
+    partners, bridges = _pair_ends(ends, outline, model)
     lines, loose = [], []
     is_done = np.zeros(len(stretches), bool)
     # Open lines are walked from a loose end. What is left then is closed.
@@ -87,30 +87,30 @@ def join_stretches(stretches: list[Stretch], rim: Rim, likeness: Likeness) -> li
             radius = max(own, key=lambda stretch: len(stretch.points)).radius
             lines.append(Line(points, radius, np.concatenate([part.depths for part in own])))
             loose.append((first, last))
-    return _lead_loose_ends(lines, np.array(loose), ends, rim, likeness)
+    return _lead_loose_ends(lines, np.array(loose), ends, outline, model)
 
 
-def _drop_needless(stretches: list[Stretch], spacing: float, likeness: Likeness) -> list[Stretch]:
+def _drop_needless(stretches: list[Stretch], spacing: float, model: LineModel) -> list[Stretch]:
     """Without the short ones that lie along a longer one all the way."""
     if len(stretches) < 2:
         return stretches
     points = np.concatenate([stretch.points for stretch in stretches])
     counts = np.array([len(stretch.points) for stretch in stretches])
     owners = np.arange(len(stretches)).repeat(counts)
-    slacks = 2 * likeness.slack(np.array([stretch.radius for stretch in stretches]))[owners]
-    slacks += spacing / 2
-    pairs = build_tree(points).query_pairs(slacks.max(), output_type="ndarray")
+    margins = 2 * model.margin(np.array([stretch.radius for stretch in stretches]))[owners]
+    margins += spacing / 2
+    pairs = build_tree(points).query_pairs(margins.max(), output_type="ndarray")
     own, other = np.vstack([pairs, pairs[:, ::-1]]).T
     ranks = np.argsort(np.argsort(counts))[owners]
-    is_near = (ranks[other] > ranks[own]) & (np.abs(points[own] - points[other]) < slacks[own])
+    is_near = (ranks[other] > ranks[own]) & (np.abs(points[own] - points[other]) < margins[own])
     covered = np.bincount(owners, np.bincount(own[is_near], minlength=len(points)) > 0)
     return [stretches[k] for k in np.flatnonzero(covered < counts)]
 
 
-def _measure_ends(stretches: list[Stretch], likeness: Likeness) -> _Ends:
+def _measure_ends(stretches: list[Stretch], model: LineModel) -> _Ends:
     points, headings = [], []
     for stretch in stretches:
-        reach = _HEADING_LENGTH * likeness.slack(stretch.radius)
+        reach = _HEADING_LENGTH * model.margin(stretch.radius)
         for sign in (1, -1):
             inward = stretch.points[::sign]
             behind = np.interp(reach, measure_travel(inward), inward)
@@ -121,20 +121,20 @@ def _measure_ends(stretches: list[Stretch], likeness: Likeness) -> _Ends:
     return _Ends(np.array(points), unit_vectors(np.array(headings)), radii, lengths)
 
 
-def _pair_ends(ends: _Ends, rim: Rim, likeness: Likeness) -> tuple[Ints, dict[int, Points]]:
+def _pair_ends(ends: _Ends, outline: Outline, model: LineModel) -> tuple[Ints, dict[int, Points]]:
     """Each end's partner or -1, and the points that lead there. The cheapest joins go first."""
-    pairs = _list_pairs(ends, likeness)
+    pairs = _list_pairs(ends, model)
     radii = ends.radii[pairs].min(1)
-    slacks, gaps = likeness.slack(radii), np.abs(np.diff(ends.points[pairs])[:, 0])
-    touching = 2 * (slacks + rim.spacing)
-    ways = [_bridge_by_curve(ends, pairs, touching), _bridge_by_corner(ends, pairs, slacks)]
+    margins, gaps = model.margin(radii), np.abs(np.diff(ends.points[pairs])[:, 0])
+    touching = 2 * (margins + outline.spacing)
+    ways = [_bridge_by_curve(ends, pairs, touching), _bridge_by_corner(ends, pairs, margins)]
     spans, costs = (np.concatenate(each) for each in zip(*ways, strict=True))
-    # A bridge must stay about a radius inside the rim.
-    least = np.tile(np.maximum(radii - 1.5 * slacks, radii / 3), len(ways))
+    # A bridge must stay about a radius inside the outline.
+    least = np.tile(np.maximum(radii - 1.5 * margins, radii / 3), len(ways))
     # Most fail at their middle, which is tested first.
     for tested in spans[:, _BRIDGE_POINTS // 2, None], spans:
         able = np.flatnonzero(np.isfinite(costs))
-        room = rim.clearances(tested[able].ravel()).reshape(-1, tested.shape[1]).min(1)
+        room = outline.clearances(tested[able].ravel()).reshape(-1, tested.shape[1]).min(1)
         costs[able[room < least[able]]] = np.inf
     costs = np.append(costs, np.where(gaps < touching, _TOUCHING_PRICE, np.inf))
     costs += np.tile(_GAP_PRICE * gaps / radii, 3)
@@ -150,10 +150,10 @@ def _pair_ends(ends: _Ends, rim: Rim, likeness: Likeness) -> tuple[Ints, dict[in
     return partners, bridges
 
 
-def _list_pairs(ends: _Ends, likeness: Likeness) -> Ints:
+def _list_pairs(ends: _Ends, model: LineModel) -> Ints:
     """The ends that are near enough and alike enough to be of one line, (pairs, 2)."""
-    slacks = likeness.slack(ends.radii)
-    longest = _LONGEST_GAP * ends.radii + _GAP_SLACKS * slacks
+    margins = model.margin(ends.radii)
+    longest = _LONGEST_GAP * ends.radii + _GAP_MARGINS * margins
     # A thin line may have to cross the widest.
     longest += 2 * (ends.radii.max() - ends.radii)
     tree = build_tree(ends.points)
@@ -161,9 +161,9 @@ def _list_pairs(ends: _Ends, likeness: Likeness) -> Ints:
     first, second = pairs.T
     gaps = np.abs(ends.points[second] - ends.points[first])
     thinner, wider = np.sort(ends.radii[pairs]).T
-    is_able = (gaps < longest[pairs].min(1)) & (wider <= likeness.widest_ratio * thinner)
+    is_able = (gaps < longest[pairs].min(1)) & (wider <= model.widest_ratio * thinner)
     # A short stretch's own ends are close, but it is no loop.
-    is_able &= (first // 2 != second // 2) | (ends.lengths[first] > 2 * gaps + 6 * slacks[first])
+    is_able &= (first // 2 != second // 2) | (ends.lengths[first] > 2 * gaps + 6 * margins[first])
     return pairs[is_able]
 
 
@@ -185,7 +185,7 @@ def _bridge_by_curve(ends: _Ends, pairs: Ints, touching: Floats) -> tuple[Points
     return start + chords * t**2 * (3 - 2 * t) + bows, costs[:, 0]
 
 
-def _bridge_by_corner(ends: _Ends, pairs: Ints, slacks: Floats) -> tuple[Points, Floats]:
+def _bridge_by_corner(ends: _Ends, pairs: Ints, margins: Floats) -> tuple[Points, Floats]:
     """Points that run straight from both ends to where their headings cross, and the cost.
 
     That is a little less than a curve's of the same turn, so a corner wins where both fit.
@@ -195,7 +195,7 @@ def _bridge_by_corner(ends: _Ends, pairs: Ints, slacks: Floats) -> tuple[Points,
     is_corner = (turns > _CORNER_TURNS[0]) & (turns < _CORNER_TURNS[1])
     sines = np.where(is_corner, (out.conj() * back).imag, 1)
     ahead, behind = (((stop - start).conj() * heading).imag / sines for heading in (back, out))
-    is_corner &= np.minimum(ahead, behind) > -2 * slacks
+    is_corner &= np.minimum(ahead, behind) > -2 * margins
     t = np.linspace(0, 2, _BRIDGE_POINTS + 2)[1:-1]
     corners = (start + ahead * out)[:, None]
     spans = corners + np.where(t < 1, start[:, None] - corners, stop[:, None] - corners) * abs(
@@ -205,25 +205,25 @@ def _bridge_by_corner(ends: _Ends, pairs: Ints, slacks: Floats) -> tuple[Points,
 
 
 def _lead_loose_ends(
-    lines: list[Line], loose: Ints, ends: _Ends, rim: Rim, likeness: Likeness
+    lines: list[Line], loose: Ints, ends: _Ends, outline: Outline, model: LineModel
 ) -> list[Line]:
     """Each loose end runs straight on while the pen fits, up to the first line that it meets."""
     at = loose.ravel()
     points, headings, radii = ends.points[at], ends.headings[at], ends.radii[at]
-    slacks = likeness.slack(radii)
-    steps = np.linspace(0, 1, 41) * (_LONGEST_LEAD * radii + _HEADING_LENGTH * slacks)[:, None]
+    margins = model.margin(radii)
+    steps = np.linspace(0, 1, 41) * (_LONGEST_LEAD * radii + _HEADING_LENGTH * margins)[:, None]
     ahead = points[:, None] + headings[:, None] * steps
-    room = rim.clearances(ahead.ravel()).reshape(ahead.shape)
+    room = outline.clearances(ahead.ravel()).reshape(ahead.shape)
     # A hand's line may pinch on its way.
-    least = radii / 3 if likeness.has_tails else np.maximum(radii - slacks, radii / 2)
+    least = radii / 3 if model.has_tails else np.maximum(radii - margins, radii / 2)
     fits = np.logical_and.accumulate(room > least[:, None], axis=1)
     # Of the way that is open, the last stretch only squeezes the pen.
-    is_roomy = fits & (room >= np.minimum(radii, room[:, 0])[:, None] - likeness.noise / 2)
+    is_roomy = fits & (room >= np.minimum(radii, room[:, 0])[:, None] - model.noise / 2)
     free, roomy = (steps * fits).max(1), (steps * is_roomy).max(1)
     leads = np.where(fits[:, -1], _LEAD_INTO_SOLID * radii, roomy)
 
     is_open = np.repeat([not line.is_closed for line in lines], 2)
-    starts, tips = points + headings * steps[:, 1] / 2, points + headings * (free + slacks)
+    starts, tips = points + headings * steps[:, 1] / 2, points + headings * (free + margins)
     rays = shapely.linestrings(np.stack([as_pairs(starts), as_pairs(tips)], axis=1))
     rays[~is_open] = None
     drawn = np.array([line.to_shapely() for line in lines if len(line.points) > 1], object)
@@ -235,10 +235,10 @@ def _lead_loose_ends(
         np.minimum.at(nearest, ray, shapely.distance(shapely.points(as_pairs(points[ray])), met))
         leads = np.where(np.isfinite(nearest), np.minimum(nearest, free), leads)
 
-    leads = (leads * (is_open & (leads > likeness.noise))).reshape(-1, 2)
+    leads = (leads * (is_open & (leads > model.noise))).reshape(-1, 2)
     tips = points.reshape(-1, 2) + headings.reshape(-1, 2) * leads
     led = []
     for line, (start, end), (before, after) in zip(lines, tips, leads.tolist(), strict=True):
         longer = np.concatenate([[start] * (before > 0), line.points, [end] * (after > 0)])
         led.append(line._replace(points=longer, leads=(before, after)))
-    return [line for line in led if measure_travel(line.points)[-1] > likeness.noise]
+    return [line for line in led if measure_travel(line.points)[-1] > model.noise]

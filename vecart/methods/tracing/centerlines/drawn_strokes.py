@@ -10,11 +10,11 @@ from vecart.geometry.curve_restoration import FLATNESS
 from vecart.methods.outlines.artwork import Artwork, StrokeSet, find_background_label
 from vecart.methods.outlines.clashes import clearance_for
 from vecart.methods.tracing.centerlines.closing import close_up
-from vecart.methods.tracing.centerlines.likeness import BY_HAND, RULED, Likeness
 from vecart.methods.tracing.centerlines.line_fitting import Targets, fit_lines
+from vecart.methods.tracing.centerlines.line_model import BY_HAND, RULED, LineModel
+from vecart.methods.tracing.centerlines.outline_samples import find_pens, sample_outline
 from vecart.methods.tracing.centerlines.region_lines import Reading, judge_lines, read_lines
 from vecart.methods.tracing.centerlines.remapping import polygons_of_map
-from vecart.methods.tracing.centerlines.rims import find_pens, sample_rim
 
 # Share of the picture's longer side. Chosen: the radius of a bold icon's line, 3 units in 24.
 _WIDEST_RADIUS = 0.065
@@ -26,8 +26,8 @@ _LONG_LINE = 7
 _MOST_FILLED = 1 / 3
 # Share of the picture. Chosen: a color on the frame with less is a border line, and no background.
 _LEAST_BACKGROUND = 0.25
-# Pixels. Chosen: a picture this wide is followed at the plain tolerance, as its outlines are.
-_PLAIN_SIDE = 256
+# Pixels. Chosen: a picture this wide is followed at the given tolerance, as its outlines are.
+_USUAL_SIDE = 256
 
 
 def find_strokes(
@@ -42,15 +42,15 @@ def find_strokes(
         return art._replace(notes=(*art.notes, note))
     report_progress("finding lines")
     frame = shapely.box(0, 0, art.size.real, art.size.imag).exterior if bleeds else None
-    likeness = BY_HAND if kind == "ink" else RULED
-    likeness = likeness._replace(keeps_corners=not for_machine, frame=frame)
+    model = BY_HAND if kind == "ink" else RULED
+    model = model._replace(keeps_corners=not for_machine, frame=frame)
     # A hand's outline is rough anyway, so it is only kept clear of its neighbors.
     flatness = clearance_for(art.size) / 4 if kind == "ink" else FLATNESS
     regions = polygons_of_map(art.plan, flatness)
-    zoom = max(art.size.real, art.size.imag) / _PLAIN_SIDE
-    tolerance *= likeness.tolerance * (1 if kind == "ink" else min(zoom, zoom**0.5))
-    readings = _read_regions(art, regions, likeness)
-    strokes, solids = _fit_strokes(art, regions, readings, likeness, tolerance)
+    zoom = max(art.size.real, art.size.imag) / _USUAL_SIDE
+    tolerance *= model.tolerance * (1 if kind == "ink" else min(zoom, zoom**0.5))
+    readings = _read_regions(art, regions, model)
+    strokes, solids = _fit_strokes(art, regions, readings, model, tolerance)
     if not strokes:
         note = "strokes has no effect, since no line of even width was found."
         return art._replace(notes=(*art.notes, note))
@@ -83,7 +83,7 @@ def _fit_strokes(
     art: Artwork,
     regions: Geometries,
     readings: dict[int, Reading],
-    likeness: Likeness,
+    model: LineModel,
     tolerance: float,
 ) -> tuple[list[StrokeSet], dict[int, Geometries]]:
     """The lines that are kept, widest first; and the solids of each region that has any line."""
@@ -91,7 +91,7 @@ def _fit_strokes(
         return [], {}
     numbers, found = np.array(list(readings)), list(readings.values())
     owners = numbers.repeat([len(reading.lines) for reading in found])
-    samples = [reading.rim.points[:: round(likeness.spacing)] for reading in found]
+    samples = [reading.outline.points[:: round(model.spacing)] for reading in found]
     targets = Targets(
         np.concatenate(samples),
         numbers.repeat([len(points) for points in samples]),
@@ -99,18 +99,18 @@ def _fit_strokes(
         np.concatenate([reading.centers for reading in found]),
     )
     lines = [line for reading in found for line in reading.lines]
-    curves, radii = fit_lines(lines, targets, art.size, likeness, tolerance)
+    curves, radii = fit_lines(lines, targets, art.size, model, tolerance)
     paths, labels = curves.paths(), art.labels[owners]
-    flat = paths.lines(likeness.noise / 10)
+    flat = paths.lines(model.noise / 10)
     for label in np.unique(labels):
         own = labels == label
-        radii[own] = _snap_radii(radii[own], shapely.length(flat[own]), likeness)
+        radii[own] = _snap_radii(radii[own], shapely.length(flat[own]), model)
 
     is_kept, solids = np.zeros(len(lines), bool), {}
 
     def judge(k: int) -> None:
         own = owners == k
-        if verdict := judge_lines(regions[k], readings[k], flat[own], radii[own], likeness):
+        if verdict := judge_lines(regions[k], readings[k], flat[own], radii[own], model):
             is_kept[own], solids[k] = verdict
 
     map_in_parallel(judge, list(readings))
@@ -121,19 +121,19 @@ def _fit_strokes(
     return strokes, dict(sorted(solids.items()))
 
 
-def _read_regions(art: Artwork, regions: Geometries, likeness: Likeness) -> dict[int, Reading]:
+def _read_regions(art: Artwork, regions: Geometries, model: LineModel) -> dict[int, Reading]:
     """The regions that seem to hold lines. Long lines show which pens the short ones may have."""
     widest = _WIDEST_RADIUS * max(art.size.real, art.size.imag)
-    rims = {k: sample_rim(regions[k]) for k in _list_candidates(art, regions).tolist()}
-    pens = {k: find_pens(rim, likeness, widest, np.zeros(0)) for k, rim in rims.items()}
+    outlines = {k: sample_outline(regions[k]) for k in _list_candidates(art, regions).tolist()}
+    pens = {k: find_pens(outline, model, widest, np.zeros(0)) for k, outline in outlines.items()}
     known = {
-        label: np.concatenate([pens[k] for k in rims if art.labels[k] == label])
-        for label in set(art.labels[list(rims)].tolist())
+        label: np.concatenate([pens[k] for k in outlines if art.labels[k] == label])
+        for label in set(art.labels[list(outlines)].tolist())
     }
     readings = {}
-    for k, rim in rims.items():
-        own = pens[k] if len(pens[k]) else find_pens(rim, likeness, widest, known[art.labels[k]])
-        if len(own) and (reading := read_lines(rim, own, likeness)):
+    for k, outline in outlines.items():
+        own = pens[k] if len(pens[k]) else find_pens(outline, model, widest, known[art.labels[k]])
+        if len(own) and (reading := read_lines(outline, own, model)):
             readings[k] = reading
     return readings
 
@@ -141,7 +141,7 @@ def _read_regions(art: Artwork, regions: Geometries, likeness: Likeness) -> dict
 def _list_candidates(art: Artwork, regions: Geometries) -> Ints:
     """Regions of one opaque color that are not round. Gaps in the background are no lines."""
     areas = shapely.area(regions)
-    is_able = (art.palette[art.labels, 3] == 255) & ~np.isin(art.labels, list(art.coats))
+    is_able = (art.palette[art.labels, 3] == 255) & ~np.isin(art.labels, list(art.paints))
     is_able &= shapely.length(regions) ** 2 > _ROUNDEST_LINE * 4 * np.pi * areas
     is_able &= (shapely.get_type_id(regions) == shapely.GeometryType.POLYGON) & (areas > 0)
     is_background = art.labels == find_background_label(art)
@@ -150,15 +150,15 @@ def _list_candidates(art: Artwork, regions: Geometries) -> Ints:
     return np.flatnonzero(is_able)
 
 
-def _snap_radii(radii: Floats, lengths: Floats, likeness: Likeness) -> Floats:
+def _snap_radii(radii: Floats, lengths: Floats, model: LineModel) -> Floats:
     """The radius with the most line near it takes all that line, and so on with the rest."""
     radii, left = radii.copy(), np.argsort(radii)
     while len(left):
         own, summed = radii[left], np.append(0, np.cumsum(lengths[left]))
-        reach = np.maximum(likeness.snap * likeness.slack(own), likeness.noise)
+        reach = np.maximum(model.snap * model.margin(own), model.noise)
         low, high = (np.searchsorted(own, own + side * reach) for side in (-1, 1))
         best = (summed[high] - summed[low]).argmax()
         taken = left[low[best] : high[best]]
-        radii[taken] = np.average(radii[taken], weights=lengths[taken] + likeness.noise)
+        radii[taken] = np.average(radii[taken], weights=lengths[taken] + model.noise)
         left = np.delete(left, np.s_[low[best] : high[best]])
     return radii

@@ -16,26 +16,26 @@ from vecart.geometry.vectors import (
 from vecart.methods.outlines.chain_segmentation import segment_chains, trust_points
 from vecart.methods.outlines.chains import Chains
 from vecart.methods.outlines.curves import ARC, CUBIC, Curves
-from vecart.methods.outlines.optimal_segmentation import Leeway
+from vecart.methods.outlines.optimal_segmentation import FitLimits
 from vecart.methods.tracing.centerlines.crossings import Line
-from vecart.methods.tracing.centerlines.likeness import Likeness
+from vecart.methods.tracing.centerlines.line_model import LineModel
 
 # Pixels between points of a line. Chosen: about as far apart as those of an outline.
 _LONGEST_STEP = 1.5
 # Points. Chosen: a short line still has enough to fit an arc to.
 _FEWEST_POINTS = 5
-# Slacks. Tuned on icons: a shorter piece is noise where two stretches meet, or at an end.
+# Margins. Tuned on icons: a shorter piece is noise where two stretches meet, or at an end.
 _LONGEST_STUB = 5
 # No unit. Tuned on icons: a line's course through a crossing is a guess, and worth no node.
 _HIDDEN_TRUST = 0.01
 # Tolerances. Chosen: a distance that is free of cost, as for outlines.
-_SLACK = 0.3
+_DEAD_ZONE = 0.3
 # Radians. Chosen: an arc that is led on by more would curl away from the line that it is to meet.
 _MOST_CURL = 0.8
 
 
 def draft_lines(
-    lines: list[Line], shown: Points, size: complex, likeness: Likeness, tolerance: float
+    lines: list[Line], shown: Points, size: complex, model: LineModel, tolerance: float
 ) -> tuple[Curves, Chains]:
     """A border a line. Only the points near those in `shown` must be followed closely."""
     cores, leads = zip(*map(_without_leads, lines), strict=True)
@@ -43,8 +43,8 @@ def draft_lines(
     is_hidden = np.isinf(find_nearest(build_tree(shown), chains.points, _LONGEST_STEP)[0])
     trust = np.where(is_hidden, _HIDDEN_TRUST, trust_points(chains))
     tolerances, radii = np.full(len(lines), tolerance), np.array([line.radius for line in lines])
-    curves, _ = segment_chains(chains, trust, Leeway(tolerances, _SLACK * tolerances, 0.0))
-    curves = _drop_stubs(curves, _LONGEST_STUB * np.minimum(likeness.slack(radii), radii / 4))
+    curves, _ = segment_chains(chains, trust, FitLimits(tolerances, _DEAD_ZONE * tolerances, 0.0))
+    curves = _drop_stubs(curves, _LONGEST_STUB * np.minimum(model.margin(radii), radii / 4))
     return _lead_on(curves, np.array(leads)), chains
 
 

@@ -39,9 +39,9 @@ def map_of_polygons(
 ) -> PlanarMap:
     """The polygons tile the picture, vertex for vertex. Where they follow the `sources`, as
     flattened to `flatness`, they get those curves back."""
-    outlines = Paths.of_polygons(polygons)
-    points, names = np.unique(outlines.points @ np.array([1, 1j]), return_inverse=True)
-    rings = [names[first:stop] for first, stop in pairwise(outlines.rings.tolist())]
+    flat = Paths.of_polygons(polygons)
+    points, names = np.unique(flat.points @ np.array([1, 1j]), return_inverse=True)
+    rings = [names[first:stop] for first, stop in pairwise(flat.rings.tolist())]
     edges = np.vstack([np.column_stack([ring[:-1], ring[1:]]) for ring in rings])
     is_node = (
         np.bincount(np.ravel(np.divmod(np.unique(np.sort(edges) @ [1, len(points)]), len(points))))
@@ -57,7 +57,7 @@ def map_of_polygons(
     regions: list[int] = []
     side_from: dict[tuple[int, int], int] = {}
     linked: list[list[Ring]] = [[] for _ in polygons]
-    for ring, region in zip(rings, owners_of(outlines.shapes).tolist(), strict=True):
+    for ring, region in zip(rings, owners_of(flat.shapes).tolist(), strict=True):
         if not is_node[ring].any():
             is_node[ring[is_old[ring].argmax()]] = True
         ring = np.roll(ring[:-1], -int(is_node[ring].argmax()))

@@ -1,8 +1,8 @@
-"""A fill: one or more coats of linear or radial gradient, each laid over those before it.
+"""A fill: one or more layers of linear or radial gradient, each laid over those before it.
 
-With d = p - center, a point's place along a coat is t = (a, b) . d if it is linear, and
+With d = p - center, a point's place along a layer is t = (a, b) . d if it is linear, and
 t = |[[1 + a, b], [b, 1 - a]] d| if it is radial. Color and alpha are interpolated between its
-stops, as SVG does. A flat color is a linear coat with one stop.
+stops, as SVG does. A flat color is a linear layer with one stop.
 """
 
 from collections.abc import Mapping, Sequence
@@ -21,24 +21,24 @@ LINEAR, RADIAL = 0.0, 1.0
 
 
 class Fill(NamedTuple):
-    """Coat i has the rows from `starts[i]` to `starts[i + 1]`. The first is its frame: kind, center
-    x and y, a and b. The rest are its stops: t, red, green, blue and alpha."""
+    """Layer i has the rows from `starts[i]` to `starts[i + 1]`. The first is its frame: kind,
+    center x and y, a and b. The rest are its stops: t, red, green, blue and alpha."""
 
     rows: Floats
     starts: Ints
 
     @classmethod
-    def of_coats(cls, coats: Sequence[Floats]) -> Self:
-        return cls(np.vstack(coats), offsets_of(np.array([len(coat) for coat in coats])))
+    def of_layers(cls, layers: Sequence[Floats]) -> Self:
+        return cls(np.vstack(layers), offsets_of(np.array([len(layer) for layer in layers])))
 
     @classmethod
     def of_color(cls, color: Floats) -> Self:
         """From a color in the four channels of tracing."""
         stop = np.append(0, to_straight_colors(color[None])[0])
-        return cls.of_coats([np.array([[LINEAR, 0, 0, 1, 0], stop])])
+        return cls.of_layers([np.array([[LINEAR, 0, 0, 1, 0], stop])])
 
     @property
-    def coats(self) -> list[Floats]:
+    def layers(self) -> list[Floats]:
         return [self.rows[start:stop] for start, stop in pairwise(self.starts.tolist())]
 
     @property
@@ -56,8 +56,8 @@ class Fill(NamedTuple):
         return colors
 
     def paints(self, points: Floats) -> list[Paint]:
-        """A paint a coat. Its color is the mean over the points."""
-        return [_paint_of_coat(coat, points) for coat in self.coats]
+        """A paint a layer. Its color is the mean over the points."""
+        return [_paint_of_layer(layer, points) for layer in self.layers]
 
 
 class Palette(NamedTuple):
@@ -82,11 +82,11 @@ def _matrix_of(frame: Floats) -> Floats:
     return np.array([[1 + a, b], [b, 1 - a]] if frame[0] == RADIAL else [[a, b], [-b, a]])
 
 
-def _paint_of_coat(coat: Floats, points: Floats) -> Paint:
-    frame, places, stops = coat[0], coat[1:, 0], rgba_bytes(coat[1:, 1:])
+def _paint_of_layer(layer: Floats, points: Floats) -> Paint:
+    frame, places, stops = layer[0], layer[1:, 0], rgba_bytes(layer[1:, 1:])
     if (stops == stops[0]).all():
         return Paint(stops[:1, :3], opacity=stops[0, 3] / 255)
-    mean = Fill.of_coats([coat]).colors_at(points).mean(0, keepdims=True)
+    mean = Fill.of_layers([layer]).colors_at(points).mean(0, keepdims=True)
     first = 0 if frame[0] == RADIAL else places[0]
     matrix, length = _matrix_of(frame), places[-1] - first
     to_unit = np.column_stack([matrix, -matrix @ frame[1:3] - [first, 0]]) / length
@@ -104,8 +104,8 @@ def _paint_points(rows: Floats2D, starts: Ints1D, points: Floats2D, colors: Floa
 def paint_point(rows: Floats, starts: Ints, x: float, y: float, color: Floats) -> None:
     color[0] = color[1] = color[2] = BACKDROP
     color[3] = 0
-    for coat in range(len(starts) - 1):
-        _, low, high, share = locate_point(rows, starts[coat], starts[coat + 1], x, y)
+    for layer in range(len(starts) - 1):
+        _, low, high, share = locate_point(rows, starts[layer], starts[layer + 1], x, y)
         alpha = rows[low, 4] + share * (rows[high, 4] - rows[low, 4])
         for c in range(3):
             own = rows[low, c + 1] + share * (rows[high, c + 1] - rows[low, c + 1])

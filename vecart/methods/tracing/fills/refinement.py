@@ -16,7 +16,7 @@ _MOST_STRETCH = 0.95
 # Shares of the error and of the curvature. Chosen: a step that gains less is the last; and the
 # damping at the start, and at which to give up.
 _LEAST_GAIN, _FIRST_DAMPING, _MOST_DAMPING = 0.004, 1e-3, 30.0
-# Derived: one channel of a point depends on a coat's frame, and on three numbers of two stops.
+# Derived: one channel of a point depends on a layer's frame, and on three numbers of two stops.
 _TERMS = 10
 
 
@@ -76,8 +76,8 @@ def refine_fill(fill: Fill, samples: ColorSamples, steps: int) -> Fit:
 
 
 def _make_valid(rows: Floats, starts: Ints) -> Floats:
-    for coat in Fill(rows, starts).coats:
-        frame, stops = coat[0], coat[1:]
+    for layer in Fill(rows, starts).layers:
+        frame, stops = layer[0], layer[1:]
         np.clip(stops[:, 1:], 0, 1, out=stops[:, 1:])
         if frame[0] == RADIAL:
             frame[3:] /= max(1, np.hypot(frame[3], frame[4]) / _MOST_STRETCH)
@@ -103,8 +103,8 @@ def _add_samples(
     for i in range(len(samples.points)):
         color[0] = color[1] = color[2] = BACKDROP
         color[3] = 0
-        for coat in range(len(starts) - 1):
-            _lay_coat(rows, starts, coat, samples.points[i], color, terms, index)
+        for layer in range(len(starts) - 1):
+            _composite_layer(rows, starts, layer, samples.points[i], color, terms, index)
         for c in range(4):
             residual = samples.colors[i, c] - color[c]
             total += residual * residual
@@ -117,12 +117,12 @@ def _add_samples(
 
 
 @helper
-def _lay_coat(
-    rows: Floats, starts: Ints, coat: int, point: Floats, color: Floats, terms: Floats, index: Ints
+def _composite_layer(
+    rows: Floats, starts: Ints, layer: int, point: Floats, color: Floats, terms: Floats, index: Ints
 ) -> None:
-    """Lay a coat over `color`. Store each channel's derivatives, and where their numbers are."""
-    first, at = starts[coat], _TERMS * coat
-    t, low, high, share = locate_point(rows, first, starts[coat + 1], point[0], point[1])
+    """Lay a layer over `color`. Store each channel's derivatives, and where their numbers are."""
+    first, at = starts[layer], _TERMS * layer
+    t, low, high, share = locate_point(rows, first, starts[layer + 1], point[0], point[1])
     dx, dy = point[0] - rows[first, 1], point[1] - rows[first, 2]
     a, b = rows[first, 3], rows[first, 4]
     frame_terms = 0.0, 0.0, dx, dy

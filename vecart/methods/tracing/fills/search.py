@@ -72,7 +72,7 @@ def to_fill(row: Floats, scaling: Floats, zoom: float) -> Fill:
         scale = np.hypot(*matrix[0])
         head = [LINEAR, *(-matrix[0] * shift[0] / scale**2), *(matrix[0] / scale)]
     places = np.linspace(row[START], 1, len(colors)) / scale
-    return Fill.of_coats([np.vstack([head, np.column_stack([places, colors])])])
+    return Fill.of_layers([np.vstack([head, np.column_stack([places, colors])])])
 
 
 @kernel

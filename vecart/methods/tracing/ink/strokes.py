@@ -32,13 +32,16 @@ _LEAST_EXCESS = 0.9
 _STROKE_IN_EDGES, _EDGE_IN_SIGMAS = (1.45, 2.0), (1.9, 2.5)
 # Square pixels. Derived: a pixel's own box gives 1/12, and a central difference 1/3.
 _SAMPLING_VARIANCE = 5 / 12
-# Tuned on simulated shots. Deblurring raises a thin line's peak, and falls short of whole ink by
-# the first factor. No top is raised beyond the second times the ink's full darkness.
-_RISE_GAIN, _HIGHEST_TOP = 1.4, 1.4
-# Pixels. Chosen: takes the steps out of a local maximum.
+# No unit. Tuned on simulated shots: deblurring raises a thin line's peak, but the ink's true
+# darkness lies this many times as far above the blurred peak.
+_RISE_GAIN = 1.4
+# Multiples of the sheet's darkest ink. Tuned likewise: no line is taken to be darker than this.
+_HIGHEST_TOP = 1.4
+# Pixels. Chosen: this blur smooths the steps that a maximum filter leaves.
 _TOP_BLUR = 0.7
-# Shares of the top. Chosen: the highest bottom; a pixel surely in a stroke; and one that may
-# be on its edge.
+# Shares of the ink's darkness there. Chosen: the paper between two close strokes is taken to be no
+# darker than the first. A pixel over the second is inside a stroke, and one over the third may be
+# on its edge.
 _HIGHEST_BOTTOM, _SURELY_INK, _MAYBE_INK = 0.3, 0.7, 0.4
 # Share of the local peak. Chosen: a dip no deeper is a streak within a stroke.
 _STREAK = 0.6

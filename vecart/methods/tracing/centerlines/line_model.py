@@ -1,4 +1,4 @@
-"""How closely a shape must resemble a line of one width to be taken for one."""
+"""The model of a drawn line: how far a shape may be from one of even width, and still count."""
 
 from typing import NamedTuple, TypeVar
 
@@ -9,12 +9,12 @@ from vecart.base.arrays import Floats
 _Radius = TypeVar("_Radius", float, Floats)
 
 
-class Likeness(NamedTuple):
+class LineModel(NamedTuple):
     # Pixels by which an outline may be off.
     noise: float
     # Share of a pen's radius by which its line may swell or thin.
     swell: float
-    # Pixels by which the rim of even a thin line may be off its edge, on average.
+    # Pixels by which the outline of even a thin line may be off its edge, on average.
     least_misfit: float
     # Of the sides whose radius is near a pen's, the share that must be three times as near.
     evenness: float
@@ -22,7 +22,7 @@ class Likeness(NamedTuple):
     has_tails: bool
     # The greatest ratio of radii within one line.
     widest_ratio: float
-    # Slacks within which the radii of separate lines are made one, or else one noise.
+    # Margins within which the radii of separate lines are made one. It is at least the noise.
     snap: float
     # Pixels. How closely curves follow a center line.
     tolerance: float
@@ -35,17 +35,17 @@ class Likeness(NamedTuple):
     # The picture's frame, if lines must be fills where they touch it, since only fills bleed.
     frame: shapely.Geometry | None = None
 
-    def slack(self, radius: _Radius) -> _Radius:
+    def margin(self, radius: _Radius) -> _Radius:
         """The pixels by which a line's radius may differ from its pen's."""
         return self.noise + self.swell * radius
 
     def misfit(self, radius: float) -> float:
-        """The pixels by which a region's rim may be off its lines' edge, on average."""
+        """The pixels by which a region's outline may be off its lines' edge, on average."""
         return self.least_misfit + self.swell / 8 * radius
 
 
 # Tuned on icons and emoji: what a program drew has one width, and a taper is a shape.
-RULED = Likeness(
+RULED = LineModel(
     noise=0.15,
     swell=0.04,
     least_misfit=0.16,
@@ -58,7 +58,7 @@ RULED = Likeness(
     widths_per_solid=6,
 )
 # Tuned on shots of drawings, whose maps have two pixels to each of the picture's.
-BY_HAND = Likeness(
+BY_HAND = LineModel(
     noise=0.4,
     swell=0.25,
     least_misfit=0.65,

@@ -1,6 +1,6 @@
-"""Fit the gradients of art as their artist drew them: free stops, and coats over coats.
+"""Fit the gradients of art as their artist drew them: with free stops, and one over another.
 
-Growing knows only even stops and one coat, and so cuts such a shape in parts. Regions that meet
+Growing knows only even stops and one layer, and so cuts such a shape in parts. Regions that meet
 without an edge are joined again where one fill costs less than theirs together.
 """
 
@@ -13,7 +13,7 @@ import scipy
 from vecart.base.arrays import Bools, Ints, Labels, Pixels
 from vecart.base.progress import report_progress
 from vecart.methods.tracing.channels import LEVEL
-from vecart.methods.tracing.fills.coats import fit_coats, measure_cost
+from vecart.methods.tracing.fills.layered_fills import fit_layers, measure_cost
 from vecart.methods.tracing.fills.model import Fill
 from vecart.methods.tracing.fills.refinement import ColorSamples, Fit
 from vecart.methods.tracing.regions.members import centers_of, sample_members
@@ -42,7 +42,7 @@ class _Part(NamedTuple):
     fit: Fit
 
 
-class Coater(NamedTuple):
+class GradientFitter(NamedTuple):
     """Fits to the pixels of `image` that are `usable`."""
 
     image: Pixels
@@ -57,8 +57,8 @@ class Coater(NamedTuple):
         return least * max(self.tolerance, _LEAST_TOLERANCE)
 
     @property
-    def may_coat(self) -> bool:
-        """Under noise, coats would follow the noise."""
+    def may_add_layers(self) -> bool:
+        """Under noise, layers would follow the noise."""
         return not self.noise
 
     def refine(self, regions: Labels, gradients: Mapping[int, Fill]) -> dict[int, Fill]:
@@ -112,7 +112,7 @@ class Coater(NamedTuple):
             fit = Fit(fill, float(samples.errors(fill).mean()))
             if not fill.is_flat and area >= _FEWEST and len(parts) < _MOST_FITS:
                 report_progress("fitting gradients")
-                fit = fit_coats(fill, samples, area, self.enough, self.may_coat)
+                fit = fit_layers(fill, samples, area, self.enough, self.may_add_layers)
             parts[region] = _Part(index, area, fit)
         return parts
 
@@ -120,7 +120,9 @@ class Coater(NamedTuple):
         area, largest = sum(part.area for part in parts), max(parts, key=lambda part: part.area)
         is_clear = [part.fit.fill.is_flat and part.fit.fill.rows[1, 4] == 0 for part in parts]
         # A glow that took in the clear ground would be a shape as large as the page.
-        if any(is_clear) or (not self.may_coat and all(part.fit.fill.is_flat for part in parts)):
+        if any(is_clear) or (
+            not self.may_add_layers and all(part.fit.fill.is_flat for part in parts)
+        ):
             return None
         report_progress("fitting gradients")
         # A small part has more than its share of the samples, or it could be lost unnoticed.
@@ -136,7 +138,9 @@ class Coater(NamedTuple):
         )
         saved = _REGION_PRICE * self.enough * max(1, self.usable.size / 256**2) ** 0.5
         allowed = float(error + (prices + (len(parts) - 1) * saved) / area)
-        fit = fit_coats(largest.fit.fill, self._sample(index), area, self.enough, self.may_coat)
+        fit = fit_layers(
+            largest.fit.fill, self._sample(index), area, self.enough, self.may_add_layers
+        )
         return _Part(index, area, fit) if measure_cost(fit, area, self.enough) < allowed else None
 
     def _sample(self, index: Ints) -> ColorSamples:

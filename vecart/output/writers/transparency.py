@@ -1,6 +1,6 @@
 """Translucent paints for a format that has none: each is mixed with what lies beneath it.
 
-In a drawing, that is the coats under it on the same shapes, and then the paper.
+In a drawing, that is the paints under it on the same shapes, and then the paper.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ from vecart.model.paint import Paint
 _STRAY = 1
 
 
-class Coated(NamedTuple):
+class Composite(NamedTuple):
     """A layer, and the paints beneath it from the bottom. The first of those is opaque."""
 
     layer: Layer
@@ -43,13 +43,13 @@ class Coated(NamedTuple):
         return np.rint(shown).astype(np.uint8)
 
 
-def find_coats(layers: Sequence[Layer], paper: str | None) -> Iterator[Coated]:
+def find_composites(layers: Sequence[Layer], paper: str | None) -> Iterator[Composite]:
     sheet = (Paint.solid(paper or "white"),)
     beneath: tuple[Paint, ...] = sheet
     for index, layer in enumerate(layers):
         if layer.paint.is_opaque or not (index and _share_shapes(layer, layers[index - 1])):
             beneath = sheet
-        yield Coated(layer, beneath)
+        yield Composite(layer, beneath)
         beneath = (layer.paint,) if layer.paint.is_opaque else (*beneath, layer.paint)
 
 

@@ -16,20 +16,22 @@ from vecart.methods.tracing.fills.search import FILL_SIZE, MOST_STOPS, fit_fill,
 _TRIAL_STEPS, _STEPS = 8, 20
 # The price of a row, in multiples of the error that is enough, over at most this many pixels.
 _ROW_PRICE, _MOST_PRICED_AREA = 70.0, 2000
-# In rows: the further price of a radial coat, and of any coat after the first.
-_RADIAL_ROWS, _COAT_ROWS = 2, 8
+# In rows: the further price of a radial layer, and of any layer after the first.
+_RADIAL_ROWS, _LAYER_ROWS = 2, 8
 # Pixels that the end stops lie beyond the samples, which end short of a region's border.
 _OVERHANG = 3.0
-# A further coat is tried at this many of the samples, at these shares of their spread, and as a
+# A further layer is tried at this many of the samples, at these shares of their spread, and as a
 # ramp in this many directions. The best few are refined.
-_CENTERS, _SPREADS, _DIRECTIONS, _TRIED_COATS = 40, (0.25, 0.6, 1.3), 8, 2
+_CENTERS, _SPREADS, _DIRECTIONS, _TRIED_LAYERS = 40, (0.25, 0.6, 1.3), 8, 2
 # The alpha that it starts with, and the share of the error that it must remove.
-_FIRST_ALPHA, _LEAST_COAT_GAIN = 0.4, 0.2
-# The most coats, and the fewest pixels that may have more than one.
-_MOST_COATS, _LEAST_COATED_AREA = 4, 150
+_FIRST_ALPHA, _LEAST_LAYER_GAIN = 0.4, 0.2
+# The most layers, and the fewest pixels that may have more than one.
+_MOST_LAYERS, _LEAST_LAYERED_AREA = 4, 150
 
 
-def fit_coats(start: Fill, samples: ColorSamples, area: int, enough: float, may_coat: bool) -> Fit:
+def fit_layers(
+    start: Fill, samples: ColorSamples, area: int, enough: float, may_add_layers: bool
+) -> Fit:
     """For samples of `area` pixels. The search ends at an error of `enough` squared levels."""
     price = _price_row(area, enough)
     cost = partial(_cost, price=price)
@@ -44,13 +46,13 @@ def fit_coats(start: Fill, samples: ColorSamples, area: int, enough: float, may_
         return polish(to_fill(row, np.eye(4), 1.0))
 
     best = polish(start)
-    if best.error > enough and len(start.coats) == 1:
+    if best.error > enough and len(start.layers) == 1:
         best = min(best, search(True), key=cost)
-    if may_coat and area >= _LEAST_COATED_AREA:
-        best = _add_coats(best, samples, price, 1.5 * enough)
-    # The best single coat may have bent toward a highlight, which further coats must then undo.
-    if len(best.fill.coats) > 2:
-        best = min(best, _add_coats(search(False), samples, price, 1.5 * enough), key=cost)
+    if may_add_layers and area >= _LEAST_LAYERED_AREA:
+        best = _add_layers(best, samples, price, 1.5 * enough)
+    # The best single layer may have bent toward a highlight, which further layers must then undo.
+    if len(best.fill.layers) > 2:
+        best = min(best, _add_layers(search(False), samples, price, 1.5 * enough), key=cost)
     return best
 
 
@@ -63,24 +65,24 @@ def _price_row(area: int, enough: float) -> float:
     return _ROW_PRICE * enough / min(area, _MOST_PRICED_AREA)
 
 
-def _add_coats(fit: Fit, samples: ColorSamples, price: float, enough: float) -> Fit:
-    """Lay more coats, as an artist lays highlights and shadows, while each pays for itself."""
-    while fit.error > enough and len(fit.fill.starts) <= _MOST_COATS:
+def _add_layers(fit: Fit, samples: ColorSamples, price: float, enough: float) -> Fit:
+    """Lay more layers, as an artist lays highlights and shadows, while each pays for itself."""
+    while fit.error > enough and len(fit.fill.starts) <= _MOST_LAYERS:
         trials = [
-            refine_fill(Fill.of_coats([*fit.fill.coats, coat]), samples, _TRIAL_STEPS)
-            for coat in _guess_further_coats(fit.fill, samples)
+            refine_fill(Fill.of_layers([*fit.fill.layers, layer]), samples, _TRIAL_STEPS)
+            for layer in _guess_further_layers(fit.fill, samples)
         ]
         best = min(trials, key=lambda trial: trial.error)
         best = _simplify(refine_fill(best.fill, samples, _STEPS), samples, price)
         is_dearer = _cost(best, price) > _cost(fit, price)
-        if is_dearer or best.error > (1 - _LEAST_COAT_GAIN) * fit.error:
+        if is_dearer or best.error > (1 - _LEAST_LAYER_GAIN) * fit.error:
             break
         fit = best
     return fit
 
 
 def _extend_ends(fill: Fill) -> Fill:
-    """The first coat's slopes continued past its end stops, as far as the gamut allows."""
+    """The first layer's slopes continued past its end stops, as far as the gamut allows."""
     if fill.is_flat:
         return fill
     rows = fill.rows.copy()
@@ -96,7 +98,9 @@ def _extend_ends(fill: Fill) -> Fill:
 def _cost(fit: Fit, price: float) -> float:
     rows, starts = fit.fill
     radials = np.count_nonzero(rows[starts[:-1], 0] == RADIAL)
-    return fit.error + price * (len(rows) + _RADIAL_ROWS * radials + _COAT_ROWS * (len(starts) - 2))
+    return fit.error + price * (
+        len(rows) + _RADIAL_ROWS * radials + _LAYER_ROWS * (len(starts) - 2)
+    )
 
 
 def _simplify(fit: Fit, samples: ColorSamples, price: float) -> Fit:
@@ -127,7 +131,7 @@ def _drop_stops(fill: Fill, samples: ColorSamples, price: float, most: int = MOS
     return fill
 
 
-def _guess_further_coats(fill: Fill, samples: ColorSamples) -> list[Floats]:
+def _guess_further_layers(fill: Fill, samples: ColorSamples) -> list[Floats]:
     """The round spots and the ramps that match most of what the fill misses."""
     points, shown = samples.points, fill.colors_at(samples.points)
     misses, center = samples.colors - shown, points.mean(0)
@@ -144,7 +148,7 @@ def _guess_further_coats(fill: Fill, samples: ColorSamples) -> list[Floats]:
         weight = cover @ cover + 1e-9
         lift = cover @ misses / weight
         scored.append((-weight * (lift @ lift), frame, near, far, lift, cover))
-    coats, taken = [], np.zeros(len(points))
+    layers, taken = [], np.zeros(len(points))
     for _, frame, near, far, lift, cover in sorted(scored, key=lambda entry: entry[0]):
         if taken @ cover > 0.3 * cover.sum():
             continue
@@ -154,7 +158,7 @@ def _guess_further_coats(fill: Fill, samples: ColorSamples) -> list[Floats]:
         color = to_straight_colors(under[None] + lift / alpha)[0, :3]
         shares = np.linspace(0, 1, 4)
         stops = [[near + s * (far - near), *color, alpha * (1 - s)] for s in shares]
-        coats.append(np.array([frame, *stops]))
-        if len(coats) == _TRIED_COATS:
+        layers.append(np.array([frame, *stops]))
+        if len(layers) == _TRIED_LAYERS:
             break
-    return coats
+    return layers
