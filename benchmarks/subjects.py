@@ -17,7 +17,7 @@ from tests.support import SAMPLES
 from vecart.options.value_types import MODEL
 from vecart.picture.framing import Framing, draw_subject_mask
 from vecart.picture.reading import read_picture
-from vecart.picture.subject import find_subject, small_copy
+from vecart.picture.saliency import find_subject, small_copy
 
 
 def overlap(found: np.ndarray, true: np.ndarray) -> float:

@@ -8,7 +8,7 @@ from vecart.errors import OptionError
 from vecart.options.machine import Machine
 from vecart.options.value_types import Value
 
-STENCILS, LAYERS = "stencils", "layers"
+STENCILS = "stencils"
 # Millimeters. Chosen: a hole for a pin or a dowel, and a frame with room for it and for a label.
 _PIN_HOLE, _LEAST_FRAME = 4.0, 12.0
 # A share of the root of the sheet's area. Chosen: over a single sheet's frame, since the frame adds

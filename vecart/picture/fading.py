@@ -13,7 +13,7 @@ import numpy as np
 from vecart.base.arrays import Pixels
 from vecart.picture.reading import Picture
 from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
-from vecart.picture.subject import find_subject, small_copy
+from vecart.picture.saliency import find_subject, small_copy
 from vecart.raster.resampling import blur_by_share, resize
 
 # Shares of the long side: how far the head reaches around a face, and the ground around a subject.
@@ -27,13 +27,16 @@ NO_FADING = -_GROUND_FADINGS[1]
 
 
 class Attention(NamedTuple):
-    """Planes of one size. `eyes`, `face` and `ground` are how much each place is that."""
+    """Planes of one size. `eyes`, `face` and `ground` are how much each place is that.
+
+    A place keeps exp(-(`rate` fading + `offset`)) of its ink.
+    """
 
     eyes: Pixels
     face: Pixels
     ground: Pixels
-    haste: Pixels
-    lead: Pixels
+    rate: Pixels
+    offset: Pixels
 
     @classmethod
     def of(cls, picture: Picture) -> Self:
@@ -51,16 +54,16 @@ class Attention(NamedTuple):
         ground = (1 - subject) * (1 - np.maximum(face, head**2))
         beside = np.minimum(2 * blur_by_share(subject, _GROUND_REACH), 1)
         near, far = _GROUND_FADINGS
-        lead = ground * (far + (near - far) * beside)
+        offset = ground * (far + (near - far) * beside)
         eyes = np.clip(2 * (importance - FACE_LEVEL) / (1 - FACE_LEVEL), 0, 1).astype(np.float32)
-        return cls(eyes, face, ground, (1 - face) * (1 - _HEAD_KEPT * head), lead)
+        return cls(eyes, face, ground, (1 - face) * (1 - _HEAD_KEPT * head), offset)
 
     def resized(self, width: int, height: int) -> Self:
         return type(self)(*resize(np.array(self, np.float32), width, height))
 
     def keep(self, fading: float) -> Pixels:
         """The share of its ink that each place keeps."""
-        return np.exp(-np.maximum(self.haste * max(fading, 0) + min(fading, 0) + self.lead, 0))
+        return np.exp(-np.maximum(self.rate * max(fading, 0) + min(fading, 0) + self.offset, 0))
 
 
 def fade_picture(picture: Picture, fading: float, bare: float, faintest: float) -> Picture:

@@ -8,6 +8,7 @@ import numpy as np
 
 from vecart.base.arrays import Bytes, Floats
 from vecart.options.value_types import ART, BACKGROUND, FACE, NO_MODEL, SUBJECT
+from vecart.picture.bit_depths import MOST_PIXELS
 from vecart.picture.cropping import crop_picture, crop_to_art, crop_to_box, straighten
 from vecart.picture.masking import apply_mask, find_subject_mask
 from vecart.picture.reading import Picture, Source, hold_stream, read_picture
@@ -17,9 +18,7 @@ from vecart.picture.subject_box import frame_subject
 # than a twentieth.
 _USUAL_SHARE, _FACE_SHARE = 0.5, 0.05
 # Pixels. Chosen: the most that any style reads, however small the crop; and enough to find a face.
-_MOST_PIXELS, _PIXELS_TO_RECOGNIZE = 48_000_000, 1_000_000
-# Pixels. Derived: the most that a picture may have.
-_ALL_PIXELS = 256_000_000
+_MOST_PIXELS_READ, _PIXELS_TO_RECOGNIZE = 48_000_000, 1_000_000
 _PADDED = (
     "crop had to add bare paper, to keep all of the {} in that ratio. Leave out the ratio, or add "
     "--mask subject."
@@ -80,7 +79,7 @@ def read_framed(
         found = _find_box(_turn(read_picture(source, _PIXELS_TO_RECOGNIZE), framing), framing)
         sides = np.ones(2) if found.box is None else found.box[2:] - found.box[:2]
         share = min(float(sides.prod()), 1)
-    pixels = min(round(enough_pixels / share), max(enough_pixels, _MOST_PIXELS))
+    pixels = min(round(enough_pixels / share), max(enough_pixels, _MOST_PIXELS_READ))
     return _frame(read_picture(source, pixels), framing, keeps_pixels, found)
 
 
@@ -89,7 +88,7 @@ def draw_subject_mask(source: Source, framing: Framing) -> tuple[Bytes, list[str
     # A mask file lies over the whole of a picture whose crop the model finds.
     crop = None if framing.sought in (SUBJECT, FACE) else framing.crop
     unmasked = framing._replace(crop=crop, mirror=False, mask=None)
-    picture = read_framed(source, _ALL_PIXELS, unmasked).recognized(framing.model)
+    picture = read_framed(source, MOST_PIXELS, unmasked).recognized(framing.model)
     mask, notes = find_subject_mask(picture)
     mask = np.full(picture.color.shape[:2], 255, np.uint8) if mask is None else mask
     mask = mask if picture.alpha is None else np.minimum(mask, picture.alpha)

@@ -68,13 +68,13 @@ def expose_face(gray: Pixels, before: Pixels, face: Face, on_subject: Pixels) ->
     if not is_face.any():
         return
     new = np.interp(old, *_choose_face_curve(old[is_face])).astype(np.float32)
-    exposed, heart = new.copy(), weigh_face(face, old.shape)
+    exposed, within_face = new.copy(), weigh_face(face, old.shape)
     for share, gain in _FACE_CONTRASTS:
         detail = exposed - blur_by_share(
             exposed, share * face.width * old.shape[1] / max(old.shape)
         )
         # Less toward white, which would leave a part of the face as bare paper.
-        new += gain * heart * detail * np.where(detail > 0, 1 - exposed**2, np.sqrt(exposed))
+        new += gain * within_face * detail * np.where(detail > 0, 1 - exposed**2, np.sqrt(exposed))
     weight = np.clip((_REACH - radii) / (_REACH - 1.2), 0, 1) * shares
     gray[window] += weight * (new.clip(0, 1) - gray[window])
 

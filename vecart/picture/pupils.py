@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Pixels
+from vecart.base.arrays import Pixels, Points
 from vecart.picture.reading import Picture
 from vecart.raster.filters import gaussian_blur
 
@@ -31,28 +31,33 @@ def locate_pupils(picture: Picture) -> list[Pupil]:
         across = face.measure_width(width, height)
         radius, reach = max(_RADIUS * across, 0.5), max(_REACH * across, 1)
         for share_x, share_y in face.eyes:
-            x, y = share_x * width, share_y * height
-            left, top = (max(int(place - 3 * reach), 0) for place in (x, y))
-            window = picture.color[top : int(y + 3 * reach) + 1, left : int(x + 3 * reach) + 1]
-            near = window.mean(2, dtype=np.float32) / 255
-            rows, columns = np.indices(near.shape)
-            places = left + columns + 0.5 + 1j * (top + rows + 0.5)
+            eye = complex(share_x * width, share_y * height)
+            window, places = _cut_window(eye, 3 * reach, (height, width))
+            near = picture.color[window].mean(2, dtype=np.float32) / 255
             tones = gaussian_blur(near, radius / 2)
-            best = np.argmin(tones + _STRAYING * (np.abs(places - complex(x, y)) / reach) ** 2)
+            best = np.argmin(tones + _STRAYING * (np.abs(places - eye) / reach) ** 2)
             pupils.append(Pupil(complex(places.flat[best]), radius, across))
     return pupils
 
 
 def darken_pupils(image: Pixels, picture: Picture, least_radius: float) -> Pixels:
-    """Black at their hearts, so that a threshold keeps them. `image` is the picture at any size."""
+    """Black in the middle, so that a threshold keeps them. `image` is the picture at any size."""
     image, zoom = image.copy(), image.shape[2] / picture.width
     for pupil in locate_pupils(picture):
         center, radius = zoom * pupil.center, max(zoom * pupil.radius, least_radius)
-        left, top = (max(int(place - 2 * radius), 0) for place in (center.real, center.imag))
-        near = image[
-            :, top : int(center.imag + 2 * radius) + 1, left : int(center.real + 2 * radius) + 1
-        ]
-        rows, columns = np.indices(near.shape[1:])
-        distances = np.abs(left + columns + 0.5 + 1j * (top + rows + 0.5) - center)
-        near *= np.clip(2 * distances / radius - 1.5, 0, 1).astype(np.float32)
+        window, places = _cut_window(center, 2 * radius, image.shape[1:])
+        kept = np.clip(2 * np.abs(places - center) / radius - 1.5, 0, 1)
+        image[:, *window] *= kept.astype(np.float32)
     return image
+
+
+def _cut_window(
+    center: complex, reach: float, shape: tuple[int, ...]
+) -> tuple[tuple[slice, slice], Points]:
+    """The rows and columns within reach, and the center of each pixel there."""
+    rows, columns = (
+        slice(max(int(place - reach), 0), int(place + reach) + 1)
+        for place in (center.imag, center.real)
+    )
+    y, x = np.arange(shape[0])[rows], np.arange(shape[1])[columns]
+    return (rows, columns), x + 0.5 + 1j * (y[:, None] + 0.5)

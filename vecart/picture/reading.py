@@ -128,9 +128,7 @@ class Picture:
         """
         if self.alpha is None:
             return None, None
-        nearby = np.pad(self.alpha, 1, "edge")
-        nearby = np.maximum(np.maximum(nearby[:-2], nearby[1:-1]), nearby[2:])
-        nearby = np.maximum(np.maximum(nearby[:, :-2], nearby[:, 1:-1]), nearby[:, 2:])
+        nearby = dilate(self.alpha)
         coverage = np.divide(self.alpha, np.maximum(nearby, 1), dtype=np.float32)
         return coverage, np.divide(nearby, 255, dtype=np.float32)
 

@@ -15,9 +15,9 @@ from vecart.base.arrays import Bools, Floats, Pixels
 from vecart.picture.portraiture import expose_face
 from vecart.picture.reading import Picture
 from vecart.picture.recognition.importance import weigh_face
-from vecart.picture.subject import find_skin, find_subject, small_copy
+from vecart.picture.saliency import find_skin, find_subject, small_copy
 from vecart.picture.tones import to_unit_range
-from vecart.raster.color_spaces import luma
+from vecart.raster.color_spaces import LUMA, luma
 from vecart.raster.filters import dilate
 from vecart.raster.resampling import blur_by_share, resize
 
@@ -39,10 +39,7 @@ _OUTLINE_STEP = 0.14
 _EVENING, _MOST_SLOPE, _BINS = 0.25, 2.5, 32
 # Mixes of red, green and blue, as filters on a camera give them. The first is luma. Blue is never
 # strong, since it darkens skin.
-_FILTERS = np.array(
-    [(0.299, 0.587, 0.114), (0.6, 0.4, 0), (0.15, 0.85, 0), (0.2, 0.5, 0.3)],
-    np.float32,
-)
+_FILTERS = np.array([LUMA, (0.6, 0.4, 0), (0.15, 0.85, 0), (0.2, 0.5, 0.3)], np.float32)
 # No unit. Another filter must keep this many times the contrast that luma keeps.
 _FILTER_MARGIN = 1.08
 # Gray. A difference counts up to about this, so that colors are told apart and no more.

@@ -11,8 +11,9 @@ from vecart.base.kernels import in_parallel, rows_per_block
 Chromaticities = tuple[float, ...]
 # White, red, green and blue, each as x and y. From IEC 61966-2-1.
 SRGB = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
-# Shares of brightness, from ITU-R BT.601. Green has the rest.
+# Shares of brightness, from ITU-R BT.601.
 _RED_LUMA, _BLUE_LUMA = 0.299, 0.114
+LUMA = np.array([_RED_LUMA, 0.587, _BLUE_LUMA])
 
 
 def decode_srgb(srgb: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Bytes, Floats, Ints
+from vecart.base.graphs import label_connected
 
 # Chosen: each round merges every speck that has a larger neighbor, so few are ever needed.
 _MOST_MERGES = 12
@@ -80,11 +81,8 @@ def _join_equal_neighbors(contacts: _Contacts, colors: Bytes) -> tuple[Ints, _Co
     """The new region of each old one, and the new regions' contacts, each listed both ways."""
     first, second, length = contacts
     same = colors[first] == colors[second]
-    links = scipy.sparse.coo_array(
-        (same[same], (first[same], second[same])), shape=(len(colors),) * 2
-    )
-    count, components = scipy.sparse.csgraph.connected_components(links, directed=False)
-    merged = components.astype(np.int64)
+    merged = label_connected(len(colors), first[same], second[same])
+    count = int(merged.max(initial=-1)) + 1
     pairs = scipy.sparse.coo_array(
         (length[~same], (merged[first[~same]], merged[second[~same]])), shape=(count, count)
     ).tocsr()

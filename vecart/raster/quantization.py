@@ -24,22 +24,22 @@ _SAMPLES, _TRIALS, _ROUNDS = 20_000, 3, 15
 def k_means_centers(samples: Floats | Pixels, count: int, seed: int, effort: Effort) -> Floats:
     """At most `count` centers that nearly minimize the sum, over (n, channels) samples, of the
     squared distance to the nearest center. It is the best of a few runs of Lloyd's algorithm."""
-    chance = np.random.default_rng(seed)
-    drawn = chance.integers(len(samples), size=effort.share_of(_SAMPLES))
+    rng = np.random.default_rng(seed)
+    drawn = rng.integers(len(samples), size=effort.share_of(_SAMPLES))
     samples = samples[drawn].astype(np.float64)
     count = min(count, len(np.unique(samples.round(3), axis=0)))
-    trials = [_run_lloyd(samples, count, chance) for _ in range(_TRIALS)]
+    trials = [_run_lloyd(samples, count, rng) for _ in range(_TRIALS)]
     centers, labels = min(trials, key=lambda trial: np.sum((trial[0][trial[1]] - samples) ** 2))
     return centers[np.unique(labels)]
 
 
-def _run_lloyd(samples: Floats, count: int, chance: np.random.Generator) -> tuple[Floats, Ints]:
+def _run_lloyd(samples: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
     """Centers and labels, from a k-means++ start.
 
     scipy takes only the first round, in which no cluster can be empty. Later it would warn of one,
     and no warning can be silenced without changing the filters of the whole process.
     """
-    centers = scipy.cluster.vq.kmeans2(samples, count, 1, minit="++", seed=chance)[0]
+    centers = scipy.cluster.vq.kmeans2(samples, count, 1, minit="++", seed=rng)[0]
     return centers, _settle_centers(samples, centers, _ROUNDS - 1)
 
 

@@ -27,7 +27,7 @@ from vecart.output.toolpaths.program_checks import check_dialect
 from vecart.picture.extension import extend_picture
 from vecart.picture.framing import Framing
 from vecart.picture.recognition.importance import emphasize_importance
-from vecart.picture.subject import emphasize_place, emphasize_subject
+from vecart.picture.saliency import emphasize_place, emphasize_subject
 from vecart.styles.job_notes import report_subject, warn_if_empty, warn_of_small_face
 from vecart.styles.mask_outline import outline_mask
 from vecart.styles.preparing import Look, fade_for_style, prepare_picture

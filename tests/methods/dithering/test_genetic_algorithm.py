@@ -4,7 +4,7 @@ from scipy import ndimage
 
 from tests.support import photo
 from vecart.methods.dithering import genetic_algorithm
-from vecart.methods.dithering.genetic_algorithm import PROPOSED_COST, picture_cost
+from vecart.methods.dithering.genetic_algorithm import PROPOSED_COST
 
 
 def test_the_cost_equals_a_plain_statement_of_eq_1_to_5():
@@ -26,7 +26,13 @@ def test_the_cost_equals_a_plain_statement_of_eq_1_to_5():
     e_c = np.abs(g - ndimage.uniform_filter(g, 5) - (x - 0.5) * 256).sum()
     e_v = np.sqrt(np.abs(variance(g) - variance(b)).reshape(8, 4, 8, 4).sum((1, 3))).sum()
     expected = (0.5 * e_m + 0.4 * e_c + 0.1 * e_v) / 16
-    assert picture_cost(np.float32(g / 255), x, PROPOSED_COST) == pytest.approx(expected, rel=1e-5)
+    genes = genetic_algorithm._cut_into_blocks(x[None]).astype(np.int64) @ (1 << np.arange(16))
+    costs = genetic_algorithm._evaluate_populations(
+        genes.astype(np.uint16),
+        genetic_algorithm._build_objective(np.float32(g), PROPOSED_COST),
+        genetic_algorithm._filter_dots(x, PROPOSED_COST.blur),
+    )
+    assert costs.sum() == pytest.approx(expected, rel=1e-5)
 
 
 def test_one_child_in_a_hundred_has_one_dot_flipped():

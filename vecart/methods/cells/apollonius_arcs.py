@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Floats, Ints, Points, Points2D
+from vecart.base.graphs import label_connected
 from vecart.base.kernels import helper, kernel, zeros
 from vecart.methods.cells.contender_grid import (
     ContenderGrid,
@@ -75,8 +76,7 @@ def _weld_points(points: Floats, size: tuple[float, float]) -> Floats:
     if len(points) == 0:
         return points
     pairs = scipy.spatial.cKDTree(points).query_pairs(gap, output_type="ndarray")
-    links = scipy.sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    cluster_of = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    cluster_of = label_connected(len(points), pairs[:, 0], pairs[:, 1])
     first_of_cluster = np.unique(cluster_of, return_index=True)[1]
     return points[first_of_cluster][cluster_of]
 

@@ -108,10 +108,10 @@ def divide_along_outlines(
 
 
 def inherit_colors(division: Division, pieces: Geometries) -> Floats:
-    """The color of the cell at the heart of each piece. A mean would dilute a widened feature."""
-    hearts = shapely.get_point(shapely.maximum_inscribed_circle(pieces), 0)
+    """The color of the cell at the center of each piece. A mean would dilute a widened feature."""
+    centers = shapely.get_point(shapely.maximum_inscribed_circle(pieces), 0)
     tree = shapely.STRtree(division.cells.polygons)
-    return division.colors[tree.query_nearest(hearts, all_matches=False)[1]]
+    return division.colors[tree.query_nearest(centers, all_matches=False)[1]]
 
 
 def _separate_outline(

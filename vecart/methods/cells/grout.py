@@ -37,7 +37,7 @@ def cut_tiles(cells: Partition, joint: float, tapers: bool = False) -> Partition
     least = measure_joints(cells.polygons).min(initial=joint)
     stout = merge_slivers(cells.polygons, _LEAST_CELL_IN_JOINTS * least)
     tiles = shapely.get_parts(shapely.buffer(stout, -measure_joints(stout) / 2, quad_segs=3))
-    # A neck that the joint cuts through can leave a crumb.
+    # A neck that the joint cuts through can leave a speck.
     tiles = tiles[shapely.area(tiles) > least**2 / 2]
     return Partition(tiles, np.full(len(tiles), cells.convex.all()))
 

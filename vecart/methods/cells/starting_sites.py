@@ -23,9 +23,9 @@ def scatter_sites(density: Pixels, count: int, width: float, height: float, seed
     mass_table = np.zeros((density.shape[0] + 1, density.shape[1] + 1))
     mass_table[1:, 1:] = density.cumsum(0, dtype=np.float64).cumsum(1)
     pixel_size = np.array([width / density.shape[1], height / density.shape[0]])
-    chance = np.random.default_rng(seed).random((count, 3))
+    draws = np.random.default_rng(seed).random((count, 3))
     sites = np.empty((count, 2))
-    _split_boxes(mass_table, pixel_size[0] / pixel_size[1], chance, sites)
+    _split_boxes(mass_table, pixel_size[0] / pixel_size[1], draws, sites)
     return sites * pixel_size
 
 
@@ -50,11 +50,11 @@ def _weigh_box(table: Floats, left: float, top: float, right: float, bottom: flo
 
 
 @kernel
-def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: Floats2D) -> None:
+def _split_boxes(mass_table: Floats2D, aspect: float, draws: Floats2D, sites: Floats2D) -> None:
     """Cut each box across its longer side, so that each part's mass is in step with its sites.
 
     Lengths are in the density's pixels, whose width over height is `aspect`. `mass_table` is its
-    summed-area table. Rows of `chance` are uniform draws for a site's x and y, and for a cut.
+    summed-area table. Rows of `draws` are uniform numbers for a site's x and y, and for a cut.
     """
     # A box waits at the index of its first site, as (left, top, right, bottom, count of sites).
     waiting = zeros((len(sites), 5))
@@ -65,7 +65,7 @@ def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: F
             left, top, right, bottom = waiting[i, 0], waiting[i, 1], waiting[i, 2], waiting[i, 3]
             count = int(waiting[i, 4])
         while count > 1:
-            kept = int(count * (_LEAST_SPLIT + _SPLIT_RANGE * chance[i + count - 1, 2]) + 0.5)
+            kept = int(count * (_LEAST_SPLIT + _SPLIT_RANGE * draws[i + count - 1, 2]) + 0.5)
             wanted_mass = _weigh_box(mass_table, left, top, right, bottom) * kept / count
             is_wide = (right - left) * aspect > bottom - top
             low, high = (left, right) if is_wide else (top, bottom)
@@ -88,5 +88,5 @@ def _split_boxes(mass_table: Floats2D, aspect: float, chance: Floats2D, sites: F
                 rest[0], rest[1] = left, low
                 bottom = low
             count = kept
-        sites[i, 0] = left + (right - left) * (_LEAST_OFFSET + _OFFSET_RANGE * chance[i, 0])
-        sites[i, 1] = top + (bottom - top) * (_LEAST_OFFSET + _OFFSET_RANGE * chance[i, 1])
+        sites[i, 0] = left + (right - left) * (_LEAST_OFFSET + _OFFSET_RANGE * draws[i, 0])
+        sites[i, 1] = top + (bottom - top) * (_LEAST_OFFSET + _OFFSET_RANGE * draws[i, 1])

@@ -81,8 +81,8 @@ def dither_by_evolution(gray: Pixels, cost: Cost, seed: int) -> Bytes:
     height, width = gray.shape
     g = 255 * np.pad(gray, ((0, -height % 4), (0, -width % 4)), "edge")
     objective = _build_objective(g, cost)
-    chance = np.random.default_rng(seed)
-    genes = chance.integers(1 << 16, size=(g.size // 16, _POPULATION), dtype=np.uint16)
+    rng = np.random.default_rng(seed)
+    genes = rng.integers(1 << 16, size=(g.size // 16, _POPULATION), dtype=np.uint16)
     least_total, best_dots, stale = np.inf, _unpack_dots(genes[:, 0], g.shape), 0
     for _ in reported_steps("evolving", _MOST_GENERATIONS):
         dots = _unpack_dots(genes[:, 0], g.shape)
@@ -94,16 +94,8 @@ def dither_by_evolution(gray: Pixels, cost: Cost, seed: int) -> Bytes:
             stale += 1
         if stale >= _PATIENCE:
             break
-        _replace_populations(genes, costs, chance)
+        _replace_populations(genes, costs, rng)
     return best_dots[:height, :width]
-
-
-def picture_cost(gray: Pixels, dots: Bytes, cost: Cost) -> float:
-    """Eq. 4, summed over the blocks of a picture whose sides are multiples of 4."""
-    bits = _cut_into_blocks(dots[None]).astype(np.int64)
-    genes = (bits @ (1 << np.arange(16))).astype(np.uint16)
-    objective = _build_objective(255 * gray, cost)
-    return float(_evaluate_populations(genes, objective, _filter_dots(dots, cost.blur)).sum())
 
 
 def _cut_into_blocks(planes: NDArray[np.generic]) -> Pixels:
@@ -219,12 +211,12 @@ def _sum_terms(terms: Pixels) -> np.float32:
     return (a + b) + (c + d)
 
 
-def _replace_populations(genes: Genes, costs: Pixels, chance: np.random.Generator) -> None:
+def _replace_populations(genes: Genes, costs: Pixels, rng: np.random.Generator) -> None:
     """Replace each population by its children, and make its fittest parent the elite."""
     blocks = len(genes)
     fittest = genes[np.arange(blocks), costs.argmin(1)]
     # Each block has a generator of its own, so that the thread count cannot change the result.
-    states = chance.integers(1, 1 << 63, blocks, np.uint64)
+    states = rng.integers(1, 1 << 63, blocks, np.uint64)
     in_parallel(blocks, _BLOCKS_A_TASK, _breed_blocks, genes, costs, states)
     genes[:, 0] = fittest
 
@@ -239,7 +231,7 @@ def _breed_blocks(
 ) -> None:
     """Select, cross and mutate (section 2.3). Every pair is crossed, as in the paper.
 
-    `luck` is a store of 63 random bits. Each step reads the lowest few of what it is given.
+    `random_bits` is a store of 63 random bits. Each step reads the lowest few of what it is given.
     """
     parents = zeros(_POPULATION, np.int64)
     for block in range(start, stop):
@@ -247,15 +239,15 @@ def _breed_blocks(
             parents[n] = genes[block, n]
         state, parent_costs = states[block], costs[block]
         for n in range(0, _POPULATION, 2):
-            state, luck = _draw_bits(state)
-            mother = parents[_hold_tournament(parent_costs, luck)]
-            father = parents[_hold_tournament(parent_costs, luck >> 20)]
-            side = _choose_crossover(luck >> 40)
+            state, random_bits = _draw_bits(state)
+            mother = parents[_hold_tournament(parent_costs, random_bits)]
+            father = parents[_hold_tournament(parent_costs, random_bits >> 20)]
+            side = _choose_crossover(random_bits >> 40)
             daughter = (mother & side) | (father & ~side)
             son = (father & side) | (mother & ~side)
-            state, luck = _draw_bits(state)
-            genes[block, n] = _mutate_child(daughter, luck)
-            genes[block, n + 1] = _mutate_child(son, luck >> 20)
+            state, random_bits = _draw_bits(state)
+            genes[block, n] = _mutate_child(daughter, random_bits)
+            genes[block, n + 1] = _mutate_child(son, random_bits >> 20)
 
 
 @helper
@@ -268,25 +260,25 @@ def _draw_bits(state: np.uint64) -> tuple[np.uint64, np.int64]:
 
 
 @helper
-def _hold_tournament(costs: Pixels, luck: np.int64) -> np.int64:
+def _hold_tournament(costs: Pixels, random_bits: np.int64) -> np.int64:
     """The index of the cheaper of two random individuals. Reads 10 bits for each."""
-    one = ((luck & 1023) * _POPULATION) >> 10
-    other = (((luck >> 10) & 1023) * _POPULATION) >> 10
+    one = ((random_bits & 1023) * _POPULATION) >> 10
+    other = (((random_bits >> 10) & 1023) * _POPULATION) >> 10
     return one if costs[one] <= costs[other] else other
 
 
 @helper
-def _choose_crossover(luck: np.int64) -> np.int64:
+def _choose_crossover(random_bits: np.int64) -> np.int64:
     """A mask of the first 1 to 3 rows or columns (Fig. 4). Reads 8 bits, and 1 for which."""
-    count = 1 + (((luck & 255) * 3) >> 8)
+    count = 1 + (((random_bits & 255) * 3) >> 8)
     rows = (1 << (4 * count)) - 1
     columns = ((1 << count) - 1) * 0x1111  # the same dots of all four rows
-    return rows if luck & 256 else columns
+    return rows if random_bits & 256 else columns
 
 
 @helper
-def _mutate_child(child: np.int64, luck: np.int64) -> np.int64:
+def _mutate_child(child: np.int64, random_bits: np.int64) -> np.int64:
     """The child, perhaps with one dot flipped. Reads 16 bits for whether, and 4 for which."""
-    mutates = (luck & 65535) < 65536 * _MUTATION_RATE
-    dot = (luck >> 16) & 15
+    mutates = (random_bits & 65535) < 65536 * _MUTATION_RATE
+    dot = (random_bits >> 16) & 15
     return child ^ (mutates << dot)

@@ -1,8 +1,8 @@
 """The measure of T. Furuya and K. Mori, "Generation of High Quality Halftone Image Using Improved
 GA-Based Image Halftoning Method", section 4: turn dots back into grays, and compare.
 
-The paper's Fig. 6 defines the filters, and we had no copy of it. The text names only two Gaussians
-and a median, so their sizes and the way that they are chained are our reading.
+The paper's text names two Gaussians and a median. Their sizes, and the way that they are chained,
+are inferred from that text, and may differ from its Fig. 6.
 """
 
 import numpy as np

@@ -16,8 +16,8 @@ from vecart.raster.polygon_integrals import integrate_steps
 _EDGE_SEEDS, _SEEDS_PER_RADIUS, _PLAIN_SEEDS = 2, 1.6, 6
 # The price of a step of lead, from a seed on an edge and from any other.
 _LEAD_PRICES = 0.42, 0.08
-# Squared CIELAB units: the error that a step at a toll of 1 is worth.
-_TOLL_COST = 4000.0
+# Squared CIELAB units: the error that a step at a penalty of 1 is worth.
+_PENALTY_COST = 4000.0
 # Pixels of a piece from which its seeds are drawn.
 _MOST_PIXELS = 3000
 # CIELAB units a pixel. A weaker edge is not worth following.
@@ -35,8 +35,8 @@ _FLAT_STEP = 1.8
 _LEAST_FIT, _FIT_POWER = 0.3, 2.0
 # A share of the mean area. A score that cuts off so small a piece loses half of its gain.
 _SMALL_SHARE = 0.6
-# How steeply a gain falls with the mean toll along its score.
-_TOLL_GAIN = 12
+# How steeply a gain falls with the mean penalty along its score.
+_PENALTY_GAIN = 12
 # How many times more a score is worth for running along the background's flow.
 _FLOW_GAIN = 3.0
 
@@ -48,10 +48,10 @@ class Candidate(NamedTuple):
 
 def list_candidates(
     design: Design, room: Pixels, ring: Points, inside: Points, limits: Limits, mean_area: float,
-    chance: np.random.Generator,
+    rng: np.random.Generator,
 ) -> list[Candidate]:  # fmt: skip
     """The best comes last. `inside` has the pixels of the piece that are clear of its `ring`."""
-    rays = _choose_rays(design, room, ring, inside, limits, chance)
+    rays = _choose_rays(design, room, ring, inside, limits, rng)
     perimeter = np.abs(np.diff(ring)).sum()
     most_steps = int(STEPS_PER_RADIUS * 0.8 * perimeter / limits.radius) + 4
     points, counts = trace_scores(design, room, rays, limits, most_steps)
@@ -68,7 +68,7 @@ def list_candidates(
 
 def _choose_rays(
     design: Design, room: Pixels, ring: Points, inside: Points, limits: Limits,
-    chance: np.random.Generator,
+    rng: np.random.Generator,
 ) -> Rays:  # fmt: skip
     """Two from each seed, in opposite directions: the first half, and then the second."""
     area, inside = len(inside), inside[:: 1 + len(inside) // _MOST_PIXELS]
@@ -76,14 +76,14 @@ def _choose_rays(
     strengths = np.hypot(xx - yy, 2 * xy) ** 0.5
     count = _EDGE_SEEDS + int(_SEEDS_PER_RADIUS * area**0.5 / limits.radius)
     is_free, is_roomy = (
-        read_planes(design.toll, inside) == 0,
+        read_planes(design.penalty, inside) == 0,
         read_planes(room, inside) > CLEARANCE * limits.width,
     )
     odds = strengths**3 * is_free * np.where(is_roomy, 1, _NARROW_ODDS[0]) + 1e-9
     plain_odds = is_free * np.where(is_roomy, 1, _NARROW_ODDS[1]) + 1e-3
     seeds = np.append(
-        chance.choice(len(inside), count, p=odds / odds.sum()),
-        chance.choice(len(inside), _PLAIN_SEEDS, p=plain_odds / plain_odds.sum()),
+        rng.choice(len(inside), count, p=odds / odds.sum()),
+        rng.choice(len(inside), _PLAIN_SEEDS, p=plain_odds / plain_odds.sum()),
     )
     starts, is_plain = inside[seeds], np.arange(len(seeds)) >= count
     headings = 1j * np.exp(0.5j * np.arctan2(2 * xy, xx - yy))[seeds]
@@ -100,7 +100,7 @@ def _choose_rays(
     contrasts = (sides[0] - sides[1]).T.astype(float)
     # Beside a plain seed's strength, no edge counts for much.
     strengths = np.where(is_plain, 4 * strengths.max() + 10, strengths[seeds])
-    sweeps, turns = chance.choice(_SWEEPS, len(seeds)), chance.choice(_MOST_TURNS, len(seeds))
+    sweeps, turns = rng.choice(_SWEEPS, len(seeds)), rng.choice(_MOST_TURNS, len(seeds))
     return Rays(
         np.tile(starts, 2),
         np.append(headings, -headings),
@@ -145,14 +145,19 @@ def _measure_gains(
     expected = np.repeat(0.25 * np.sqrt(contrast * whole[0] / whole[-1]), np.diff(offsets))
     along = (headings * read_planes(design.flow, middles).conj()).real ** 2
     measures = np.stack(
-        [edges / (edges + expected + 1e-6), along, read_planes(design.toll, middles)]
+        [edges / (edges + expected + 1e-6), along, read_planes(design.penalty, middles)]
     )
-    fit, along, toll = _add_up(measures, offsets) / np.diff(offsets)
+    fit, along, penalty = _add_up(measures, offsets) / np.diff(offsets)
     removed *= (_LEAST_FIT + (1 - _LEAST_FIT) * np.minimum(1.5 * fit, 1)) ** _FIT_POWER
     evening *= (1 + (_FLOW_GAIN - 1) * along) / _FLOW_GAIN
     smaller = np.minimum(one[-1], other[-1]) / mean_area
-    gains = (removed + evening) * smaller / (smaller + _SMALL_SHARE) / (1 + _TOLL_GAIN * toll) ** 2
-    return np.asarray(gains**2 / (gains + _TOLL_COST * toll * np.diff(offsets) + 1e-9))
+    gains = (
+        (removed + evening)
+        * smaller
+        / (smaller + _SMALL_SHARE)
+        / (1 + _PENALTY_GAIN * penalty) ** 2
+    )
+    return np.asarray(gains**2 / (gains + _PENALTY_COST * penalty * np.diff(offsets) + 1e-9))
 
 
 def _add_up(values: Floats, offsets: Ints) -> Floats:

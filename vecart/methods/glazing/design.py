@@ -28,10 +28,10 @@ _SKIN_RADII, _HEAD_RADIUS = (0.9, 1.25), 1.9
 _SKIN_SPREAD = 34.0
 # CIELAB units between a face and the head around it: from no outline to a whole one.
 _OUTLINE_CONTRASTS = 20, 36
-# Faces' radii: lead pays a toll within the first, and may not come within the second of an eye.
-_TOLL_RADIUS, _EYE_RADIUS = 0.72, 0.16
-# Tolls, in the reward of a strong edge.
-_SKIN_TOLL, _FACE_TOLL, _EYE_TOLL = 0.3, 0.8, 8.0
+# Faces' radii: lead pays a penalty within the first, and may not come within the second of an eye.
+_PENALTY_RADIUS, _EYE_RADIUS = 0.72, 0.16
+# Penalties, in the reward of a strong edge.
+_SKIN_PENALTY, _FACE_PENALTY, _EYE_PENALTY = 0.3, 0.8, 8.0
 # Pixels along the edge of the skin, where lead is free to draw its outline.
 _SKIN_RIM = 5
 # Pixels: the blurs at which edges are measured; and that of the direction of the background.
@@ -43,9 +43,10 @@ class Design(NamedTuple):
 
     `subject` and `skin` are each pixel's share of the subject, and of a face. `features` are colors
     with those two as further channels. `edges` is their structure tensor (xx, xy, yy), and `flow`
-    the direction of the large forms. `toll` is the price of lead. `misses` has the distance from an
-    outline, times its squared direction, where lead would leave no room for a line on it. `masses`
-    are the weight of an error, that times each feature, and 1; and `sums` are their `row_sums`.
+    the direction of the large forms. `penalty` is the price of lead. `misses` has the distance from
+    an outline, times its squared direction, where lead would leave no room for a line on it.
+    `masses` are the weight of an error, that times each feature, and 1.
+    `sums` are their `row_sums`.
     """
 
     subject: Pixels
@@ -53,7 +54,7 @@ class Design(NamedTuple):
     features: Pixels
     edges: Pixels
     flow: Points
-    toll: Pixels
+    penalty: Pixels
     misses: Points
     masses: Pixels
     sums: Floats
@@ -69,11 +70,11 @@ def make_design(
     lab: Pixels = (srgb_to_lab(rgb) * _LAB_WEIGHTS).transpose(2, 0, 1).astype(np.float32)
     subject = np.ones(shape, np.float32) if subject is None else subject
     weight = _GROUND_WEIGHT + (1 - _GROUND_WEIGHT) * np.minimum(2 * gaussian_blur(subject, 3), 1)
-    skin, outlined, toll = np.zeros((3, *shape), np.float32)
+    skin, outlined, penalty = np.zeros((3, *shape), np.float32)
     for face in faces:
         radii = measure_radii(face, shape)
-        color = np.median(lab[:, radii <= max(_TOLL_RADIUS, radii.min())], axis=1)
-        own = _find_skin(lab, color, radii) * np.maximum(subject, radii < _TOLL_RADIUS)
+        color = np.median(lab[:, radii <= max(_PENALTY_RADIUS, radii.min())], axis=1)
+        own = _find_skin(lab, color, radii) * np.maximum(subject, radii < _PENALTY_RADIUS)
         # Fur goes on past a face, which then has no outline of its own.
         is_around = (radii > _SKIN_RADII[1]) & (radii < _HEAD_RADIUS) & (subject > 0.5)
         unlike = np.linalg.norm(lab[:, is_around].T - color, axis=1)
@@ -84,11 +85,11 @@ def make_design(
         skin = np.maximum(skin, own)
         near = np.clip(_HEAD_RADIUS - radii, 0, 1) * subject
         weight = np.maximum(weight, _HEAD_WEIGHT * near * (1 - face.width * face.height))
-        toll = np.maximum(toll, _FACE_TOLL * (radii < _TOLL_RADIUS))
+        penalty = np.maximum(penalty, _FACE_PENALTY * (radii < _PENALTY_RADIUS))
         is_well_within = ~dilate(own < 0.5, _SKIN_RIM)
-        toll = np.maximum(toll, _SKIN_TOLL * is_well_within)
+        penalty = np.maximum(penalty, _SKIN_PENALTY * is_well_within)
         for x, y in face.eyes:
-            toll[measure_radii(face._replace(x=x, y=y), shape) < _EYE_RADIUS] = _EYE_TOLL
+            penalty[measure_radii(face._replace(x=x, y=y), shape) < _EYE_RADIUS] = _EYE_PENALTY
     features = np.stack([*lab, _SUBJECT_STEP * subject, _FACE_STEP * outlined], dtype=np.float32)
     tensors = [sigma * _measure_tensor(features, sigma) * weight for sigma in _EDGE_SIGMAS]
     edges = np.add.reduce(tensors, dtype=np.float32)
@@ -97,7 +98,7 @@ def make_design(
     features = np.stack([gaussian_blur(plane, _EDGE_SIGMAS[0]) for plane in features])
     masses = np.stack([weight, *(weight * features), np.ones_like(weight)], dtype=np.float32)
     misses = _measure_misses(subject, width) + _measure_misses(outlined, width)
-    return Design(subject, skin, features, edges, flow, toll, misses, masses, row_sums(masses))
+    return Design(subject, skin, features, edges, flow, penalty, misses, masses, row_sums(masses))
 
 
 def _measure_misses(shares: Pixels, width: float) -> Points:
@@ -116,7 +117,7 @@ def _find_skin(lab: Pixels, color: Pixels, radii: Pixels) -> Pixels:
     unlike = ((lab - color[:, None, None]) ** 2).sum(0) / _SKIN_SPREAD**2
     inner, outer = _SKIN_RADII
     rim = np.clip((outer - radii) / (outer - inner), 0, 1) / (1 + unlike**2)
-    middle = np.clip((inner - radii) / (inner - _TOLL_RADIUS), 0, 1)
+    middle = np.clip((inner - radii) / (inner - _PENALTY_RADIUS), 0, 1)
     return gaussian_blur(np.maximum(middle, rim).astype(np.float32), 1.5)
 
 

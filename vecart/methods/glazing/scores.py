@@ -2,7 +2,7 @@
 
 A beam search maximizes the sum over steps of
 
-    min(edge / seed's edge, most) - lead - toll - miss - bend - stiffness (change of curvature)^2
+    min(edge / seed's edge, most) - lead - penalty - miss - bend - stiffness (change of curvature)^2
 
 under a bound on curvature. Near a border, a line may only head for it, so it leaves no sliver.
 Constants are chosen by eye, in units of the edge at the seed.
@@ -78,14 +78,14 @@ def trace_scores(
     """
     points = np.zeros((len(rays.starts), most_steps + 1), complex)
     counts = np.zeros(len(points), np.int64)
-    planes = design.features, design.edges, design.toll, design.misses, room
+    planes = design.features, design.edges, design.penalty, design.misses, room
     in_parallel(len(points), 8, _search, *planes, rays, *limits, points, counts)
     return points, counts
 
 
 @kernel
 def _search(
-    first: int, stop: int, features: Pixels3D, edges: Pixels3D, toll: Pixels2D, misses: Points2D,
+    first: int, stop: int, features: Pixels3D, edges: Pixels3D, penalty: Pixels2D, misses: Points2D,
     room: Pixels2D, rays: Rays, width: float, radius: float, points: Points2D, counts: Ints1D,
 ) -> None:  # fmt: skip
     step, length = radius / STEPS_PER_RADIUS, points.shape[1]
@@ -123,7 +123,7 @@ def _search(
                     row = min(max(int(place.imag), 0), room.shape[0] - 1)
                     column = min(max(int(place.real), 0), room.shape[1] - 1)
                     miss = max((misses[row, column] * (heading * heading).conjugate()).real, 0.0)
-                    reward -= rays.prices[ray] + toll[row, column] + _MISS_PRICE * miss / width
+                    reward -= rays.prices[ray] + penalty[row, column] + _MISS_PRICE * miss / width
                     reward -= _STIFFNESS * (curvature - bent) ** 2 * (k > 1)
                     reward -= _BEND_PRICE * abs(curvature - sweep)
                     slot = _find_slot(places[k], new, kept, place, turn, step)

@@ -51,12 +51,12 @@ def split_panel(
     strict, limits = limits, limits._replace(radius=_RADIUS_MARGIN * limits.radius)
     spacing = limits.radius / STEPS_PER_RADIUS / _POINTS_PER_STEP
     ring = shapely.get_coordinates(shapely.orient_polygons(panel).segmentize(spacing))
-    rows, columns = np.indices(design.toll.shape)
+    rows, columns = np.indices(design.penalty.shape)
     pixels = np.asarray(columns + 0.5 + 1j * (rows + 0.5), complex)
     reach = 1.2 * limits.width + limits.radius / 2
     room = np.full(pixels.shape, reach, np.float32)
     _mark_border(room, ring @ np.array([1, 1j]), reach)
-    chance, order = np.random.default_rng(seed), counter()
+    rng, order = np.random.default_rng(seed), counter()
     queue: list[tuple[float, int, _Piece]] = []
     whole: list[_Piece] = []
 
@@ -64,7 +64,7 @@ def split_panel(
         while not piece.candidates and piece.searches < _SEARCHES and len(piece.inside):
             piece.searches += 1
             piece.candidates = list_candidates(
-                design, room, piece.ring, piece.inside, limits, panel.area / count, chance
+                design, room, piece.ring, piece.inside, limits, panel.area / count, rng
             )
         if piece.candidates:
             heapq.heappush(queue, (-piece.candidates[-1].gain, next(order), piece))

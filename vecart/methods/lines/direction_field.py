@@ -15,13 +15,13 @@ Field = NDArray[np.complex64]
 # All are chosen by eye, on portraits. Lengths are in line spacings.
 # The blur under the slopes, and over their tensor.
 _SLOPE_BLUR, _TENSOR_BLUR = 0.45, 1.3
-# The change of gray across a spacing at which an edge has half of its say. Skin changes less.
+# The change of gray across a spacing at which an edge has half of its weight. Skin changes less.
 _PLAIN_EDGE = 0.11
-# How far an edge's say is carried, and how much it counts there.
+# How far an edge's weight is carried, and how much it counts there.
 _REACHES = (1.5, 1.0), (6.0, 0.4)
-# The say of the calm direction; and how far lines rise over light forms, with the blur of those.
+# The weight of the calm direction; and how far lines rise over light forms, with the blur of those.
 _CALM_WEIGHT, _RELIEF, _RELIEF_BLUR = 0.07, 7.0, 3.0
-# The rim that has no say: a photograph's own frame is no form.
+# The rim that has no weight: a photograph's own frame is no form.
 _RIM = 2.0
 # The last blur, of the unit field, which rounds its turns.
 _ROUNDING = 1.3
@@ -32,10 +32,10 @@ def find_normals(gray: Pixels, calm: complex) -> Field:
     raised = calm + _RELIEF * measure_slopes(as_seen(gray, _RELIEF_BLUR), SPACING)
     squares = _CALM_WEIGHT * _unit(raised) ** 2
     del raised
-    say = _weigh_edges(gray)
+    edges = _weigh_edges(gray)
     for reach, weight in _REACHES:
-        squares += weight * _blur(say, reach)
-    del say
+        squares += weight * _blur(edges, reach)
+    del edges
     return np.sqrt(_unit(_blur(_unit(squares), _ROUNDING)))
 
 
@@ -45,7 +45,7 @@ def _weigh_edges(gray: Pixels) -> Field:
     tensor, energy = _blur(slopes**2, _TENSOR_BLUR), as_seen(np.abs(slopes) ** 2, _TENSOR_BLUR)
     del slopes
     # Strength saturates, so that a bright outline does not drown the eyes beside it. Texture with
-    # no one grain has little say.
+    # no one grain has little weight.
     strength = energy**2 / (energy**2 + _PLAIN_EDGE**4)
     return tensor * np.abs(tensor) / (energy**2 + 1e-12) * strength * _fade_rim(gray.shape)
 

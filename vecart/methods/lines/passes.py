@@ -27,7 +27,7 @@ _END_PRICE, _DETAIL = 2.5, 0.025
 _ROUNDS = 3
 
 
-class _Samples(NamedTuple):
+class _InkSamples(NamedTuple):
     """`inks[i, n]` is the area that n passes ink at sample i, in cells, and `laid` is its own.
     `prices` are those of an end there."""
 
@@ -59,7 +59,7 @@ def count_passes(lines: Strands, plate: Pixels, covers: Floats) -> Ints:
     taps /= taps.sum()
     detail = read_at(as_seen(np.abs(as_seen(plate, 0.3) - as_seen(plate, 1.5)), 0.7), points)
     prices = _END_PRICE * taps[_REACH] * (covers[1] * usual) ** 2 / (1 + (detail / _DETAIL) ** 2)
-    samples = _Samples(
+    samples = _InkSamples(
         rows, columns, offsets, inks, prices, wanted, np.zeros(len(points), np.int64)
     )
     errors = np.zeros((rows.max() + _REACH + 1, columns.max() + _REACH + 1))
@@ -69,7 +69,7 @@ def count_passes(lines: Strands, plate: Pixels, covers: Floats) -> Ints:
 
 
 @kernel
-def _settle_lines(samples: _Samples, taps: Floats1D, errors: Floats2D) -> None:
+def _settle_lines(samples: _InkSamples, taps: Floats1D, errors: Floats2D) -> None:
     """`errors` is G G (plate - ink). A change d that is slow along a line costs d (d s - 2 error),
     where s is the sum of G G along the line: the middle tap."""
     rows, columns, offsets, inks, prices, laid, counts = samples

@@ -30,7 +30,7 @@ from vecart.methods.outlines.square_corners import square_corners
 # Curves, and the spans of the chains that their pieces stand for, as `segment_chains` gives them.
 _Draft = tuple[Curves, Ints]
 
-# Pixels between samples. Chosen: under 1, so that each pixel along a border has its say.
+# Pixels between samples. Chosen: under 1, so that each pixel along a border counts.
 _PICTURE_SPACING = 0.7
 # Pixels that a node may move to suit the picture. Tuned against the trace benchmark:
 # a thin stroke's tip costs almost nothing wherever it lies, and would grow into a spike.

@@ -1,9 +1,9 @@
 """Make regions of a finished map one, by dropping the borders between them."""
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import Ints, Points
+from vecart.base.graphs import label_connected
 from vecart.methods.outlines.artwork import Artwork
 from vecart.methods.outlines.planar_map import PlanarMap, Ring, walk_rings
 
@@ -15,10 +15,7 @@ def join_regions(art: Artwork, sources: Ints) -> Artwork:
     is_gone = (np.minimum(inner, outer) >= 0) & (keys[inner] == keys[outer])
     if not is_gone.any():
         return art
-    links = scipy.sparse.coo_array(
-        (is_gone[is_gone], (inner[is_gone], outer[is_gone])), shape=(len(keys),) * 2
-    )
-    merged = scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+    merged = label_connected(len(keys), inner[is_gone], outer[is_gone])
     kept = sources[np.unique(merged, return_index=True)[1]]
     return art._replace(
         plan=_merge_map(art.plan, np.append(merged, -1)),

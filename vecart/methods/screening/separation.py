@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from vecart.base.arrays import Bools, Floats, Floats4D, Pixels, Pixels3D
 from vecart.base.kernels import in_parallel, kernel
-from vecart.raster.color_spaces import decode_srgb, encode_srgb
+from vecart.raster.color_spaces import LUMA, decode_srgb, encode_srgb
 
 # Nodes along each axis of the table. Chosen: a usual size for the table of an ICC profile.
 _NODES = 17
@@ -40,11 +40,9 @@ _DAMPING_FALL = 3
 _DAMPING_RISE = 8
 # Share. The step of the finite differences. Chosen: small, yet far above rounding error.
 _NUDGE = 1e-4
-# No unit. The luma weights of ITU-R BT.601.
-_LUMA = np.array([0.299, 0.587, 0.114])
 # No unit. Derived: the M for which |M e|^2 = mean(e^2) + (luma . e)^2. So a color out of reach
 # keeps its brightness before its hue.
-_METRIC = np.linalg.cholesky(np.eye(3) / 3 + np.outer(_LUMA, _LUMA)).T
+_METRIC = np.linalg.cholesky(np.eye(3) / 3 + np.outer(LUMA, LUMA)).T
 # Counts. Chosen: ten shares of each of three inks; and the starts that are taken from them.
 _MOST_MIXTURES, _STARTS = 1001, 2
 # Color range. Chosen: about a level. Less would only make neighboring colors choose unlike inks.
@@ -156,11 +154,11 @@ def _lift_shadows(colors: Floats, press: Press) -> Floats:
     if press.black is not None:
         return colors
     printed = press.predict_colors(_list_mixtures(press, 2))
-    darkest = printed[(printed @ _LUMA).argmin()]
-    depth = max(float(darkest @ _LUMA), 1e-6)
+    darkest = printed[(printed @ LUMA).argmin()]
+    depth = max(float(darkest @ LUMA), 1e-6)
     knee = min(_KNEE_PER_DEPTH * depth, 1)
     power = np.clip((1 - _LEAST_SLOPE) * knee / depth, 1, 2)
-    lifts = np.maximum(1 - colors @ _LUMA / knee, 0) ** power
+    lifts = np.maximum(1 - colors @ LUMA / knee, 0) ** power
     return colors + lifts[:, None] * darkest * (1 - colors)
 
 

@@ -18,10 +18,10 @@ from vecart.raster.resampling import blur_by_share
 _CONTOUR, _SURROUND, _PLAIN_CONTOUR = 0.9, 2.0, 0.045
 # The blurs of the slopes' tensor: along a contour, and along the grain of hair or cloth.
 _NEAR, _WIDE = 2.0, 5.0
-# The change of tone across a pen at which a grain has as much say as the calm direction.
+# The change of tone across a pen at which a grain has as much weight as the calm direction.
 _PLAIN_GRAIN = 0.016
-# The strength of the subject's own outline, where a plain contour has 1.
-_OUTLINE = 1.3
+# The strength of the subject's own outline, where a plain contour has 1; and its blur.
+_OUTLINE, _OUTLINE_BLUR = 1.3, 1.3 * _CONTOUR
 
 
 class Guides(NamedTuple):
@@ -51,8 +51,10 @@ def read_guides(tones: Pixels, subject: Pixels | None, scale: float) -> Guides:
     wide = _blur_field(squares, _WIDE)
     grain = wide * (np.abs(wide) / (blur_pens(energy, _WIDE) + 1e-9)) ** 2 / _PLAIN_GRAIN**2
     if subject is not None:
-        rim = measure_slopes(blur_pens(subject, 1.3 * _CONTOUR), PEN)
-        contours = np.maximum(contours, _OUTLINE * np.abs(rim) * 2.5066 * 1.3 * _CONTOUR)
+        rim = measure_slopes(blur_pens(subject, _OUTLINE_BLUR), PEN)
+        # A blurred step's steepest slope is 1 / (sigma sqrt(2 pi)).
+        steepness = np.abs(rim) * (2 * np.pi) ** 0.5 * _OUTLINE_BLUR
+        contours = np.maximum(contours, _OUTLINE * steepness)
         near -= 0.1 * _blur_field(rim**2, _NEAR)
     return Guides(contours.astype(np.float32), halve_angles(near), grain)
 

@@ -26,7 +26,7 @@ _FACE_WEIGHTS, _GROUND_WEIGHT = (1.5, 8.0), 0.3
 _SIGMAS, _SIGMA_PER_SPACING = (3.0, 9.0), 0.75
 # Pixels: that blur at the eyes.
 _EYE_SIGMA = 1.9
-# The say of the calm direction, and how many times more it has on a face and on the ground.
+# The weight of the calm direction, and how many times more it has on a face and on the ground.
 _CALM, _CALM_ON_FACE, _CALM_ON_GROUND = 1.6, 6, 4
 # The percentile of a face's tones that is left as bare paper, and the most that this may be.
 _BARE_PERCENTILE, _MOST_BARE = 22, 0.4
@@ -136,7 +136,7 @@ def _soften_ground(tones: Pixels, attention: Attention) -> Pixels:
     """It is a tone behind the subject, with no detail that would draw the eye."""
     ground = attention.ground
     soft = blur_pens(tones * ground, _GROUND_BLUR) / (blur_pens(ground, _GROUND_BLUR) + 1e-3)
-    clear = np.clip(3 * blur_pens(ground, _GROUND_GAP) - 2, 1 - attention.haste, 1)
+    clear = np.clip(3 * blur_pens(ground, _GROUND_GAP) - 2, 1 - attention.rate, 1)
     return np.asarray(tones + ground * (_GROUND_INK * soft * clear - tones), np.float32)
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from vecart.base.arrays import Floats, Floats1D, Ints1D, Pixels, Pixels2D, Points, Points1D
+from vecart.base.arrays import Floats, Floats1D, Ints1D, Pixels2D, Points, Points1D
 from vecart.base.kernels import helper, kernel, zeros
 from vecart.base.progress import reported_steps
 from vecart.geometry.paths import Paths
@@ -20,6 +20,8 @@ from vecart.raster.resampling import sample_bilinear
 
 # Pixels across the pen's line, and along a step. Chosen: a finer grid gives no better face.
 PEN = 2.0
+# Derived: a long, straight stroke takes this over sigma from the residual along its own middle.
+_OWN_SHARE = PEN / (2 * np.pi) ** 0.5
 # Pixels. Derived: a stroke this far inside the frame stays within it, however the grid is rounded.
 _RIM = 1.2
 # Radians off the field that a leg may try. Chosen by eye: with more, hatching looks like scribble.
@@ -49,17 +51,17 @@ class Canvas(NamedTuple):
 class Hand(NamedTuple):
     """How strokes are made. Prices are in weighted ink, as gains are.
 
-    `steering` is the pull toward a greater residual, and `obedience` the share of its turn to the
+    `steering` is the pull toward a greater residual, and `alignment` the share of its turn to the
     field that a leg makes in a step. `strength` multiplies what ink takes from the residual,
-    and `caution` the cost of ink where none is wanted.
+    and `excess_cost` the cost of ink where none is wanted.
     """
 
     most_legs: int
     leans: int
     steering: float
-    obedience: float
+    alignment: float
     strength: float
-    caution: float
+    excess_cost: float
     step_price: float
     turn_price: float
     lift_price: float
@@ -68,7 +70,7 @@ class Hand(NamedTuple):
 def lay_strokes(canvas: Canvas, hand: Hand) -> tuple[Paths, Floats]:
     """The strokes in the order of choice, and the gain of each."""
     height, width = canvas.ink.shape
-    least = _measure_own_share(canvas.sigmas[::2, ::2]) * hand.strength / 2
+    least = _OWN_SHARE / canvas.sigmas[::2, ::2] * hand.strength / 2
     parts, counts, gains, level = (
         [np.zeros(0, complex)],
         [np.zeros(1, np.int64)],
@@ -92,11 +94,6 @@ def lay_strokes(canvas: Canvas, hand: Hand) -> tuple[Paths, Floats]:
             break
     lines = Paths.of_lines(as_pairs(np.concatenate(parts)), np.cumsum(np.concatenate(counts)))
     return lines, np.concatenate(gains)
-
-
-def _measure_own_share(sigmas: Pixels) -> Pixels:
-    """What a long, straight stroke takes from the residual along its own middle."""
-    return PEN / (2.5066 * sigmas)
 
 
 def ink_lines(canvas: Canvas, lines: Paths) -> None:
@@ -155,15 +152,15 @@ def _extend_stroke(
     total, limit = 0.0, count + _LONGEST_STROKE - _LONGEST_LEG - 1
     fresh[0] = fresh[0] if count > 1 else 0.0
     for leg in range(hand.most_legs):
-        best, way, lean = 0.0, heading, 1 + 0j
+        best, lean = 0.0, 1 + 0j
         ahead = -heading if leg else heading
         for own in _LEANS[: hand.leans]:
             gain = _follow_field(canvas, hand, stroke[count - 1 :], ahead, own)[1]
             if gain - hand.turn_price * (leg > 0) > best:
-                best, way, lean = gain - hand.turn_price * (leg > 0), ahead, own
+                best, lean = gain - hand.turn_price * (leg > 0), own
         if best <= 0 or count > limit:
             break
-        steps = _follow_field(canvas, hand, stroke[count - 1 :], way, lean)[0]
+        steps = _follow_field(canvas, hand, stroke[count - 1 :], ahead, lean)[0]
         _ink_points(canvas, stroke[count : count + steps], fresh[count:], hand.strength, 1.0)
         count, total = count + steps, total + best
         heading = (stroke[count - 1] - stroke[count - 2]) / PEN
@@ -180,7 +177,7 @@ def _follow_field(
     for step in range(1, _LONGEST_LEG):
         along = complex(canvas.field[int(point.imag), int(point.real)])
         along *= lean if (along * heading.conjugate()).real > 0 else -lean
-        heading += (along - heading) * (hand.obedience if step > 1 or hand.leans == 1 else 1.0)
+        heading += (along - heading) * (hand.alignment if step > 1 or hand.leans == 1 else 1.0)
         if hand.steering:
             left, right = point + 1j * heading, point - 1j * heading
             more = sample_bilinear(canvas.residual, left.real, left.imag)
@@ -192,7 +189,7 @@ def _follow_field(
             break
         leg[step] = point
         worth = _measure_worth(canvas, hand, point)
-        gain += worth * (1 if worth > 0 else hand.caution) - hand.step_price
+        gain += worth * (1 if worth > 0 else hand.excess_cost) - hand.step_price
         if gain > best and step >= _SHORTEST_LEG:
             best, best_steps = gain, step
         if step > best_steps + _PATIENCE:
@@ -205,7 +202,7 @@ def _measure_worth(canvas: Canvas, hand: Hand, point: complex) -> float:
     """What a step here gains. Over other ink it adds none, and so neither gains nor loses."""
     x, y = int(point.real), int(point.imag)
     bare = max(1 - canvas.ink[y, x], 0.0)
-    own = hand.strength * PEN / (2.5066 * canvas.sigmas[y, x])
+    own = hand.strength * _OWN_SHARE / canvas.sigmas[y, x]
     return float(canvas.weights[y, x] * bare * (canvas.residual[y, x] - bare * own / 2))
 
 

@@ -53,7 +53,7 @@ def clean_up(diagnosis: Diagnosis, how: Tracing) -> Cleaned:
         busy = ranges > BUSY_RANGE + 2 * noise
         fine, deblurred = flatten_colors(original, how.flatten, damage, busy, how.effort)
     else:
-        # With no channels, it has no say in any label.
+        # With no channels, it affects no label.
         fine, deblurred = np.empty((0, *(SUBPIXELS * np.array(ranges.shape))), np.uint8), original
 
     chroma = _NOISY_CHROMA if noise and damage.chroma_blur > damage.blur else 1.0

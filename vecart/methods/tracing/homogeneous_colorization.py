@@ -37,6 +37,7 @@ from vecart.methods.tracing.flattening_tiles import (
     solve_tiles,
 )
 from vecart.methods.tracing.noise_and_blur import Damage
+from vecart.raster.color_spaces import LUMA
 
 _METHODS = {"tv": TV, "descent": DESCENT, "rof": ROF}
 # Tuned against the trace benchmark: blur and noise take longer to undo than anti-aliasing alone.
@@ -46,9 +47,7 @@ _CLEAN_STRENGTH = 0.01
 
 
 # Rows: JPEG's Y, Cb and Cr, scaled so that a gray step is as long as it is in RGB.
-_LUMA_AND_CHROMA = 3**0.5 * np.array(
-    [[0.299, 0.587, 0.114], [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]]
-)
+_LUMA_AND_CHROMA = 3**0.5 * np.array([LUMA, [-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]])
 
 
 def _enlarge_bicubic(image: Pixels) -> Bytes:

@@ -6,6 +6,8 @@ from vecart.model.paint import Paint
 
 # Millimeters. The 0.001 inch that shops ask for: a laser's print driver cuts only thin strokes.
 _HAIRLINE = 0.025
+# Millimeters across a mark when no kerf is given. The average kerf that Ponoko states.
+USUAL_KERF = 0.2
 # The common convention of laser shops: pure red cuts, pure blue scores, and black engraves.
 _CUT, _SCORE, _ENGRAVE = "#ff0000", "#0000ff", "#000000"
 

@@ -15,6 +15,7 @@ import scipy
 import shapely
 
 from vecart.base.arrays import Bools, Floats, Ints, Points, owners_of
+from vecart.base.graphs import label_connected
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs
 from vecart.output.laser.webs import CHORD_ERROR
@@ -24,7 +25,6 @@ from vecart.output.toolpaths.trails import (
     follow_walk,
     headings_of,
     join_successive,
-    label_connected,
 )
 
 # The face that surrounds all the others.

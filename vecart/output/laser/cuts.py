@@ -16,6 +16,7 @@ from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.machine import Machine
 from vecart.output.laser.cut_layers import (
+    USUAL_KERF,
     make_contour_layer,
     make_cut_layers,
     make_engraved_layer,
@@ -39,8 +40,6 @@ from vecart.output.toolpaths.traced_lines import is_traced_line
 
 # The mockup's colors. Chosen: pale wood, char or a dark wall, and a warm lamp.
 _WOOD, _BURN, _LAMP = "#e6cfa3", "#2b1d12", "#fff6dc"
-# Millimeters, for lines in a mockup when no kerf is given. The average kerf that Ponoko states.
-USUAL_KERF = 0.2
 # Millimeters. The step in which a laser's coordinates are written.
 _WRITTEN_STEP = 0.001
 # Gaps. Measured: checking the webs along so much takes about 2 GB.

@@ -15,7 +15,7 @@ from vecart.geometry.smooth_curves import outline_smoothly
 from vecart.model.document import Document, Pieces
 from vecart.model.layer import Layer
 from vecart.options.machine import Machine
-from vecart.output.laser.cut_layers import make_cut_layers, make_engraved_layer
+from vecart.output.laser.cut_layers import USUAL_KERF, make_cut_layers, make_engraved_layer
 from vecart.output.laser.cut_order import SHEET, find_sides, order_cuts
 from vecart.output.parts.key import draw_key
 from vecart.output.parts.lettering import draw_numbers
@@ -23,8 +23,6 @@ from vecart.output.parts.numbering import FILL, Numbered, fit_heights, number_pi
 from vecart.output.toolpaths.stroke_order import order_strokes
 from vecart.output.toolpaths.trails import MEETING_GAP
 
-# Millimeters. Chosen: the width of a mark when no kerf is given, which is that of a usual kerf.
-_USUAL_BURN = 0.2
 # Millimeters. Chosen: a taller number is no easier to read, and more to paint over.
 _TALLEST_NUMBER = 4.0
 # Burns. Chosen: in a lower number, the head of an 8 fills in.
@@ -104,7 +102,7 @@ def _start_at_next_node(rings: Paths) -> Paths:
 
 def _add_numbers(job: Document, numbered: Numbered, machine: Machine) -> Document:
     """Engraved first, while the sheet is whole."""
-    burn = machine.kerf or _USUAL_BURN
+    burn = machine.kerf or USUAL_KERF
     least = max(_LEAST_HEIGHT, _LEAST_HEIGHT_IN_BURNS * burn)
     # Half of the cut and half of the mark lie within the margin.
     room = fit_heights(numbered, max(_TALLEST_NUMBER, least) / FILL, burn + _CLEARANCE)

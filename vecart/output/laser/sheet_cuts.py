@@ -59,7 +59,7 @@ def cut_layers(document: Document, cards: list[SheetColor], machine: Machine) ->
     sheets: list[SheetCuts] = []
     for draft in _draft_cuts([cards[:k] for k in range(len(cards) - 1, 0, -1)], room, roomy):
         report_progress("cutting", len(sheets) / len(cards))
-        cuts = _drop_crumbs(draft, machine)
+        cuts = _drop_specks(draft, machine)
         if sheets:
             above = shapely.multipolygons(sheets[0].cuts)
             cuts = split_polygons(shapely.multipolygons(cuts).intersection(above))
@@ -87,11 +87,11 @@ def _draft_cuts(
         yield from pool.map(draft, groups)
 
 
-def _drop_crumbs(cuts: Geometries, machine: Machine) -> Geometries:
+def _drop_specks(cuts: Geometries, machine: Machine) -> Geometries:
     islands, least = list_islands(cuts), _LEAST_LOOSE * machine.gap
-    crumbs = islands[shapely.area(islands) < (2 * least) ** 2]
-    crumbs = crumbs[inscribed_widths(crumbs, least / 20) < least]
-    return split_polygons(shapely.union_all([*cuts, *crumbs])) if len(crumbs) else cuts
+    specks = islands[shapely.area(islands) < (2 * least) ** 2]
+    specks = specks[inscribed_widths(specks, least / 20) < least]
+    return split_polygons(shapely.union_all([*cuts, *specks])) if len(specks) else cuts
 
 
 def _burn(cuts: Geometries, machine: Machine) -> Geometries:

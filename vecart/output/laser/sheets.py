@@ -16,8 +16,13 @@ from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.options.crafts import STENCILS, choose_pin_hole
 from vecart.options.machine import Machine
-from vecart.output.laser.cut_layers import make_cut_layers, make_engraved_layer, make_scored_layer
-from vecart.output.laser.cuts import USUAL_KERF, add_mockup, check_length, round_off, warn_of_bridge
+from vecart.output.laser.cut_layers import (
+    USUAL_KERF,
+    make_cut_layers,
+    make_engraved_layer,
+    make_scored_layer,
+)
+from vecart.output.laser.cuts import add_mockup, check_length, round_off, warn_of_bridge
 from vecart.output.laser.mending import measure_cuts
 from vecart.output.laser.sheet_colors import SheetColor, list_cards, list_paints
 from vecart.output.laser.sheet_cuts import SheetCuts, cut_layers, cut_stencils, list_islands

@@ -14,9 +14,8 @@ from vecart.output.laser.thin_parts import widen_thin_parts
 from vecart.output.laser.visibility import Visibility
 from vecart.output.laser.webs import offset_round, split_polygons
 from vecart.output.toolpaths.traced_lines import is_traced_line
+from vecart.raster.color_spaces import LUMA
 
-# No unit. The luma weights of ITU-R BT.601.
-_LUMA = (0.299, 0.587, 0.114)
 # A share of the picture. Chosen: shapes that cover this much leave no paper, but for rounding.
 _WHOLE_PICTURE = 0.999
 # Levels of 255. Chosen: a lighter shape on transparency was drawn for a dark ground.
@@ -35,11 +34,11 @@ def choose_opening(
 
     They are those darker than the middle of the range of grays, or lighter. Bare paper is white.
     """
-    layer_grays = [np.full(len(layer), layer.paint.rgb[0] @ _LUMA) for layer in layers]
+    layer_grays = [np.full(len(layer), layer.paint.rgb[0] @ LUMA) for layer in layers]
     grays, art = np.concatenate([np.zeros(0), *layer_grays]), document.page.art
     is_covered = shapely.area(shapes).sum() > _WHOLE_PICTURE * art.width * art.height
     # Scored lines count toward the range, so that the same colors are cut as without them.
-    scored = [layer.paint.rgb[0] @ _LUMA for layer in document.art_layers if is_traced_line(layer)]
+    scored = [layer.paint.rgb[0] @ LUMA for layer in document.art_layers if is_traced_line(layer)]
     if scored and is_covered and np.ptp(grays) == 0:
         # The one fill is the sheet that they are scored on.
         return shapely.Polygon()
@@ -54,7 +53,7 @@ def choose_opening(
     elif machine.holes == "light" and not is_covered:
         # The bare paper is the lightest color, though it has no shape.
         whole = shapely.box(art.left, art.top, art.left + art.width, art.top + art.height)
-        if np.dot(parse_color(document.paper or "white"), _LUMA) >= middle:
+        if np.dot(parse_color(document.paper or "white"), LUMA) >= middle:
             return (document.mask or whole).difference(_merge_shapes(shapes[~chosen]))
     return _merge_shapes(shapes[chosen]).buffer(-SAFETY, join_style="mitre")
 

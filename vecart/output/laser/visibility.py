@@ -39,7 +39,8 @@ class Visibility(NamedTuple):
     def price(self, starts: Points, ends: Points) -> Floats:
         """The mean price along each bridge."""
         places = starts[:, None] + np.outer(ends - starts, (np.arange(_SAMPLES) + 0.5) / _SAMPLES)
-        is_hidden, is_near = (shapely.contains_xy(x, places.real, places.imag) for x in self[:2])
+        is_hidden = shapely.contains_xy(self.hidden, places.real, places.imag)
+        is_near = shapely.contains_xy(self.beside_eyes, places.real, places.imag)
         prices = np.where(is_hidden, _HIDDEN, np.where(is_near, _BESIDE_EYE, 1)).mean(1)
         if not self.eyes.is_empty:
             lines = shapely.linestrings(np.stack([as_pairs(starts), as_pairs(ends)], axis=1))

@@ -22,8 +22,9 @@ from vecart.output.plotter.fills import (
     fill_areas,
     fill_dots,
 )
-from vecart.output.plotter.ink_mixing import LUMA, Palette
+from vecart.output.plotter.ink_mixing import Palette
 from vecart.output.plotter.shared_lines import hatch_tiles
+from vecart.raster.color_spaces import LUMA
 
 # Points in all fills. Measured: making, ordering and writing so many takes about 2 GB.
 _MOST_POINTS = 10_000_000

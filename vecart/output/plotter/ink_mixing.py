@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vecart.base.arrays import Bools, Floats, Ints
+from vecart.raster.color_spaces import LUMA
 
-# No unit. The luma weights of ITU-R BT.601.
-LUMA = np.array([0.299, 0.587, 0.114])
 # No unit. From RGB to Y'CbCr of BT.601, where errors are measured. So a gray pen keeps luma.
 _METRIC = np.array([LUMA, ([0, 0, 1] - LUMA) / 1.772, ([1, 0, 0] - LUMA) / 1.402])
 # A share of full ink. Chosen: lines over 33 pens apart read as stray marks, not as a tone.

@@ -10,8 +10,8 @@ from vecart.model.document import Document
 from vecart.model.inks import parse_inks
 from vecart.model.layer import Layer
 from vecart.options.machine import Machine
-from vecart.output.plotter.ink_mixing import FAINTEST, LUMA, Palette, mix_pens
-from vecart.raster.color_spaces import parse_colors
+from vecart.output.plotter.ink_mixing import FAINTEST, Palette, mix_pens
+from vecart.raster.color_spaces import LUMA, parse_colors
 
 # Pens. Chosen: each is a change of pen, so a drawing of more colors gets one pen.
 _MOST_PENS = 16

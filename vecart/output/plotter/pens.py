@@ -20,12 +20,13 @@ from vecart.options.machine import Machine
 from vecart.options.option import common_options
 from vecart.output.plotter.fill_plan import Fill, check_size, plan_areas, plan_dots, plan_tiles
 from vecart.output.plotter.fills import ARC_SEGMENTS
-from vecart.output.plotter.ink_mixing import LUMA, Palette, mix_pens
+from vecart.output.plotter.ink_mixing import Palette, mix_pens
 from vecart.output.plotter.lead import Lead, allow_for_lead
 from vecart.output.plotter.pen_choice import choose_pens, name_pen, shows_on
 from vecart.output.toolpaths.scan_lines import scan_lines
 from vecart.output.toolpaths.stroke_order import order_strokes
 from vecart.output.toolpaths.traced_lines import is_traced_line
+from vecart.raster.color_spaces import LUMA
 
 # A share of a flat color's contrast with the paper. Chosen: a pen so near to it is used alone, as a
 # few lines of another would read as strays. Tiles get no such tolerance, which would band their

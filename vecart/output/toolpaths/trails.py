@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from vecart.base.arrays import Ints, Points, offsets_of, owners_of, take_runs
+from vecart.base.graphs import label_connected
 from vecart.geometry.paths import Paths
 from vecart.geometry.vectors import as_pairs
 
@@ -64,12 +65,6 @@ def join_successive(strokes: Paths, gap: float = MEETING_GAP) -> Paths:
     kept[strokes.rings[1:-1][gaps == 0]] = False
     rings = offsets_of(kept)[np.delete(strokes.rings, 1 + np.flatnonzero(gaps <= gap))]
     return Paths(strokes.points[kept], strokes.codes[kept], rings, np.arange(len(rings)))
-
-
-def label_connected(count: int, first: Ints, second: Ints) -> Ints:
-    """A label for each of `count` items, shared by those that the pairs link."""
-    links = scipy.sparse.coo_array((np.ones(len(first), bool), (first, second)), (count, count))
-    return scipy.sparse.csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _find_junctions(ends: Points, gap: float) -> Ints:

@@ -16,7 +16,7 @@ from vecart.picture.recognition.probes import (
 )
 from vecart.picture.recognition.transformer import Weights, describe_patches, fit_to_patches
 
-# Probabilities. Chosen: where a face ends; and what its heart, or an eye's, must reach.
+# Probabilities. Chosen: where a face ends; and what its center, or an eye's, must reach.
 _OUTLINE, _SURE_FACE, _SURE_EYE = 0.5, 0.9, 0.5
 # Patches across. Chosen: a smaller face is a speck in a crowd; one under the second gets a close
 # look, since a patch then holds more than an eye.

@@ -25,7 +25,7 @@ _RULE_SHARE = 0.5
 _FREE_ROUNDS, _RULED_ROUNDS = 3, 4
 # Share of the free curves' fit. Chosen: a rule that costs more has misread a corner.
 _LEAST_RULED_FIT = 0.97
-# Margins. Chosen: a sample that is further off belongs to a solid, and has no say at all.
+# Margins. Chosen: a sample that is further off belongs to a solid, and has no weight at all.
 _FARTHEST = 4
 # Share of an outline's weight with which a hidden stretch keeps its place. Chosen: steadies it.
 _INERTIA = 0.02

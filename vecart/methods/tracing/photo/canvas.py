@@ -8,7 +8,7 @@ from vecart.methods.tracing.regions.blends import steepen_edges
 from vecart.methods.tracing.regions.canvas import Canvas
 from vecart.methods.tracing.tracing_options import Tracing
 from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
-from vecart.picture.subject import find_skin, find_subject
+from vecart.picture.saliency import find_skin, find_subject
 from vecart.raster.color_spaces import luma
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import dilate, gaussian_blur

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from vecart.base.arrays import Bools, Ints, Labels, Pixels
+from vecart.base.graphs import label_connected
 from vecart.base.progress import report_progress
 from vecart.methods.tracing.channels import LEVEL
 from vecart.methods.tracing.fills.layered_fills import fit_layers, measure_cost
@@ -76,8 +76,7 @@ class GradientFitter(NamedTuple):
         order = np.argsort(-calmness, kind="stable")[: np.count_nonzero(calmness > 0)]
         first, second = first[order], second[order]
         parts = self._fit_parts(regions, gradients, {*first.tolist(), *second.tolist()})
-        links = scipy.sparse.coo_array((calmness[order], (first, second)), shape=(count, count))
-        zones = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+        zones = label_connected(count, first, second)
         # A highlight is cut out of several parts, so a whole zone is tried before its pairs.
         groups = [np.flatnonzero(zones == zone) for zone in np.flatnonzero(np.bincount(zones) > 2)]
         merged_into, trials = np.arange(count), 0

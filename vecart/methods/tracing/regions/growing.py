@@ -27,7 +27,7 @@ _MOST_RISES, _RISE = 16, 1.4
 # Shares of the price, round by round. Chosen: finer steps gain little.
 _FIRST_SHARES = 0.001, 0.003, 0.01, 0.02, 0.04, 0.07, 0.1
 _MIDDLE_SHARES, _LAST_SHARES = (0.1, 0.15, 0.2, 0.25, 0.25), (0.4, 0.55, 0.7, 0.85, 1, 1)
-# Shares of the price. Tuned: for the first relaxation; to clear away the crumbs of the last; and
+# Shares of the price. Tuned: for the first relaxation; to clear away the specks of the last; and
 # for the last fit, in which calm borders have added weight.
 _EARLY_SHARE, _CRUMB_SHARE, _STRESSED_SHARE = 0.3, 0.5, 1.6
 # Sweeps of each relaxation, and pairs tried in each round of joining. Chosen: limits on time.

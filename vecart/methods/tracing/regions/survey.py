@@ -59,7 +59,7 @@ def find_interiors(regions: Labels) -> Bools:
     return inner
 
 
-class _Samples(NamedTuple):
+class _RegionSamples(NamedTuple):
     """From as deep in each region as it goes: pixels, their colors, and those of their fills."""
 
     members: Members
@@ -79,7 +79,7 @@ def survey_at_face_value(
 
 def _survey_colors(
     canvas: Canvas, regions: Labels, painted: Pixels, cores: Bools, noise: float
-) -> tuple[Survey, _Samples]:
+) -> tuple[Survey, _RegionSamples]:
     count = int(regions.max()) + 1
     depths = cores.view(np.uint8) + (dilate(cores, 2, np.minimum) if noise else cores)
     starts, spans, keys = find_runs((3 * regions + depths).ravel())
@@ -99,7 +99,7 @@ def _survey_colors(
     tolerances, widths = np.full(count, _FACE_TOLERANCE), 2 * areas / np.maximum(lengths[:, 3], 1)
     no_blends = np.zeros(count, bool)
     survey = Survey(colors, grounds, weights, tolerances, is_solid, no_blends, areas, widths)
-    return survey, _Samples(members, seen, drawn, census[:, 2], lengths)
+    return survey, _RegionSamples(members, seen, drawn, census[:, 2], lengths)
 
 
 def survey_regions(
