@@ -22,6 +22,11 @@ def _make_row(length):
 
 
 @helper
+def _make_rows(length):
+    return zeros(length), zeros(length)
+
+
+@helper
 def _read_last(length, value):
     row = zeros(length)
     row[:] = value
@@ -106,6 +111,12 @@ def test_a_helper_cannot_return_an_array_that_it_has_freed():
     def count_items(length: int) -> int:
         return len(_make_row(length))
 
-    with pytest.raises(TypeError, match="frees"):
+    @kernel
+    def count_first_items(length: int) -> int:
+        return len(_make_rows(length)[0])
+
+    with pytest.raises(Exception, match="returning of array"):
         count_items.compile()
-    assert count_items(3) == 3
+    with pytest.raises(Exception, match="frees"):
+        count_first_items.compile()
+    assert count_items(3) == count_first_items(3) == 3

@@ -188,7 +188,7 @@ def test_a_cricut_cuts_the_contour_once():
 
 
 @pytest.mark.parametrize("layout", ["stacked", "objects"])
-def test_a_fill_of_two_coats_has_one_outline_in_dxf(layout, monkeypatch):
+def test_a_fill_of_two_layers_has_one_outline_in_dxf(layout, monkeypatch):
     glow = Gradient.of_color(np.array([9, 9, 9, 9], np.uint8))
     over, own = Paint(glow.stops[:1, :3], gradients=(glow,)), color_layers.list_paints
     for module in color_layers, layers:

@@ -128,7 +128,7 @@ def test_flat_art_stays_as_it_is(quality):
     assert vecart.trace(source).to_bytes() == vecart.trace(source, gradients=False).to_bytes()
 
 
-def test_refining_finds_two_coats_from_a_rough_start():
+def test_refining_finds_two_layers_from_a_rough_start():
     y, x = np.mgrid[:40, :40].reshape(2, -1)
     under = np.interp(0.6 * x + 0.8 * y, [5, 50], [0.2, 0.9])
     cover = np.interp(np.hypot(x - 15, y - 22), [2, 14], [0.7, 0])
@@ -136,13 +136,13 @@ def test_refining_finds_two_coats_from_a_rough_start():
     samples = ColorSamples(
         np.column_stack([x, y]) * 1.0, np.column_stack([red, rest, rest, x * 0 + 1])
     )
-    coats = [
+    layers = [
         [[LINEAR, 0, 0, 0.7, 0.7], [3, 0.3, 0.3, 0.3, 1], [47, 0.8, 0.8, 0.8, 1]],
         [[RADIAL, 18, 20, 0.1, 0], [3, 0.9, 0.1, 0.1, 0.5], [12, 0.9, 0.1, 0.1, 0]],
     ]
-    fill, error = refine_fill(Fill.of_coats(np.array(coats)), samples, 60)
+    fill, error = refine_fill(Fill.of_layers(np.array(layers)), samples, 60)
     assert error < 0.01
-    assert fill.coats[1][0] == pytest.approx([RADIAL, 15, 22, 0, 0], abs=0.01)
+    assert fill.layers[1][0] == pytest.approx([RADIAL, 15, 22, 0, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("lightest", [0.3, 1.0])

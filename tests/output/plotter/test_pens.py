@@ -1,3 +1,7 @@
+import math
+from collections import Counter
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import shapely
@@ -5,6 +9,7 @@ import shapely
 import vecart
 from tests.support import SAMPLES, art, photo, rendered, tone_error
 from vecart.output.plotter.hatched_tones import hatch_solid
+from vecart.output.toolpaths.trails import MEETING_GAP
 
 LIGHTHOUSE = SAMPLES / "lighthouse.png"
 BAR = np.pad(np.zeros((10, 30)), 10, constant_values=1)
@@ -57,7 +62,15 @@ def test_a_convex_shape_is_one_stroke():
 def test_outline_draws_a_shared_border_once():
     tiles = art(vecart.mosaic(photo() // 2, cells=100))
     lines = art(vecart.mosaic(photo() // 2, cells=100, for_="plotter", fill="outline"))
-    assert shapely.length(lines).sum() == pytest.approx((shapely.length(tiles).sum() + 800) / 2)
+    borders = (shapely.length(tiles).sum() + 800) / 2
+    assert shapely.union_all(lines).length == pytest.approx(borders)
+    # The pen stays down across a gap that it would ink anyway, so a tiny border may be retraced.
+    steps = Counter(
+        frozenset(step) for line in shapely.get_parts(lines) for step in pairwise(line.coords)
+    )
+    assert all(math.dist(*step) <= MEETING_GAP for step, count in steps.items() if count > 1)
+    retraced = sum(math.dist(*step) * (count - 1) for step, count in steps.items())
+    assert shapely.length(lines).sum() == pytest.approx(borders + retraced)
 
 
 def test_colors_go_to_numbered_pens():
