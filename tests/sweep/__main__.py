@@ -1,4 +1,4 @@
-"""python -m tests.sweep COUNT [FIRST_SEED]. The files of each faulty job are kept."""
+"""python -m tests.sweep COUNT [FIRST_SEED] [--model]. The files of each faulty job are kept."""
 
 import argparse
 import shutil
@@ -9,15 +9,17 @@ from collections import Counter
 from pathlib import Path
 
 from tests.sweep.checks import MOST_UNDRAWN, check_job
-from tests.sweep.jobs import draw_job
+from tests.sweep.jobs import add_model, draw_job
 
 parser = argparse.ArgumentParser("python -m tests.sweep", description=__doc__)
 parser.add_argument("count", type=int)
 parser.add_argument("first_seed", type=int, nargs="?", default=0)
+parser.add_argument("--model", action="store_true", help="add the options that need the model")
 asked = parser.parse_args()
 
 outcomes = Counter()
 for job in map(draw_job, range(asked.first_seed, asked.first_seed + asked.count)):
+    job = add_model(job) if asked.model else job
     folder = Path(tempfile.mkdtemp(prefix=f"vecart-sweep-{job.seed}-"))
     try:
         outcomes[check_job(job, folder)] += 1

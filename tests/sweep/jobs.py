@@ -12,6 +12,7 @@ from vecart.api import STYLES
 from vecart.options import value_types as types
 from vecart.options.formats import FORMATS
 from vecart.options.option import options_of
+from vecart.options.value_types import MODEL
 
 # Ranges that keep a job small. Any other number is drawn from its declaration.
 SMALL = {
@@ -55,6 +56,7 @@ OFTEN = {
 }
 # How often an option is kept though it cannot go with the others.
 STUBBORN = 0.06
+FOUND_CROPS = ["art", "subject", "subject,1:1", "subject,16:9", "face", "face,4:5"]
 
 
 class Job(NamedTuple):
@@ -72,6 +74,10 @@ class Job(NamedTuple):
         return self.options.get("buildable") or (
             self.target == "laser" and "sheets" in self.options
         )
+
+    @property
+    def uses_model(self):
+        return self.options.get("model") == MODEL
 
     def with_options(self, **options):
         return self._replace(options=self.options | options)
@@ -108,6 +114,20 @@ def draw_job(seed):
         sizes = {name: 2 * x for name, x in job.options.items() if name in ("width", "height")}
         job = job.with_options(model="none", **sizes if job.style == "glass" else {})
     return job
+
+
+def add_model(job):
+    """The job with one or two of the options that find what is in its picture."""
+    random = Random(f"{job.seed} model")
+    options = [
+        ("auto", True),
+        ("crop", random.choice(FOUND_CROPS)),
+        ("mask", random.choice(["subject", "subject", "background"])),
+    ]
+    chosen = dict(random.sample(options, random.randint(1, 2)))
+    # Alone, this crop has no use for the model.
+    chosen |= {"auto": True} if chosen == {"crop": "art"} else {}
+    return job.with_options(model=MODEL, **chosen)
 
 
 def _chance_of(option, target):

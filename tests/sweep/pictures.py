@@ -11,6 +11,7 @@ from tests.support import SAMPLES
 
 PHOTOGRAPHS = ["astronaut.png", "camera.png", "chelsea.png", "coffee.png"]
 DRAWINGS = ["lighthouse.png", "sketch.jpg"]
+FRAMING = "crop", "mask"
 
 
 def write_inputs(job, folder):
@@ -28,7 +29,12 @@ def write_inputs(job, folder):
     left = random.triangular(0, sample.width - width)
     top = random.triangular(0, sample.height - height)
     picture = sample.resize(size, Image.Resampling.BOX, (left, top, left + width, top + height))
-    if random.random() < 0.3:
+    if job.uses_model:
+        # Whole, and with a face that is large enough to find.
+        name = "astronaut.png" if "face" in job.options.get("crop", "") else name
+        picture = Image.open(SAMPLES / name)
+        picture.thumbnail((5 * least, 5 * least))
+    elif random.random() < 0.3:
         picture.putalpha(_draw_cutout(random).resize(size, Image.Resampling.BOX))
     picture.save(folder / "picture.png")
     _draw_cutout(random).save(folder / "mask.png")
@@ -50,7 +56,8 @@ def _draw_cutout(random):
 
 def expected_picture(job, folder):
     """RGBA, cropped, turned, mirrored and masked, and then through the tone curve."""
-    given = job.options.get
+    # Only the model knows what it will frame.
+    given = {k: v for k, v in job.options.items() if not job.uses_model or k not in FRAMING}.get
     picture = Image.open(folder / "picture.png").convert("RGBA")
     picture = picture.resize((4 * picture.width, 4 * picture.height), Image.Resampling.NEAREST)
     if ":" in given("crop", ""):

@@ -33,6 +33,8 @@ def assert_tone(job, look, picture, notes):
     is_pieces = job.style in ("mosaic", "glass") or given("layout") == "cutout"
     if given("fill") == "outline" or given("background") or (job.target == "laser" and is_pieces):
         return
+    if job.uses_model and (given("crop") or given("mask")):
+        return
     # These change the colors, or leave all but the subject bare. They have tests of their own.
     is_recolored = given("recolor") or (given("min_piece") and job.style != "glass")
     if is_recolored or given("pattern") == "sketch" or (given("minutes") and job.target != "print"):
