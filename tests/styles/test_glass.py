@@ -63,3 +63,11 @@ def test_lines_too_narrow_to_cut_are_widened_with_a_warning(rows):
     line = shapely.LineString([(20, max(rows.start, 2)), (180, max(rows.start, 2))])
     assert shapely.union_all(pieces).intersection(line).length > 155
     assert (drawing._document.layers[0].paint.rgb == (0, 0, 200)).all()
+
+
+@pytest.mark.filterwarnings("ignore::vecart.VecartWarning")
+@pytest.mark.parametrize(("width", "is_hidden"), [(25, True), (200, False)])
+def test_a_window_that_is_mostly_lead_says_so(width, is_hidden):
+    drawing = vecart.glass(np.full((64, 64), 255, np.uint8), cells=60, lead=3, width=width)
+    assert (rendered(drawing, 200, 200).mean() < 150) == is_hidden
+    assert ("lead hides" in " ".join(drawing.notes)) == is_hidden

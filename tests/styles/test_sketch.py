@@ -56,6 +56,19 @@ def test_it_is_printed_and_engraved_too(target):
     assert 20 < len(strokes(drawing)) <= 40
 
 
+@pytest.mark.parametrize(("kerf", "beam"), [(0, 0.2), (0.3, 0.3)])
+def test_a_small_engraving_burns_as_much_as_a_pen_of_its_beams_width_inks(kerf, beam):
+    engraved, plotted = (
+        vecart.lines(photo("camera", "L", 100), pattern="sketch", width=30, **options)
+        for options in ({"for_": "laser", "kerf": kerf}, {"for_": "plotter", "pen": beam})
+    )
+    burned, inked = (
+        shapely.union_all(shapely.buffer(strokes(each), beam / 2)).area
+        for each in (engraved, plotted)
+    )
+    assert burned == pytest.approx(inked, rel=0.05)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("minutes", "least"), [(4, 0.85), (10, 0.9)])
 def test_a_portrait_has_a_likeness_and_its_shoulders(minutes, least, model):

@@ -25,3 +25,12 @@ def test_a_tour_is_one_line_that_does_not_cross_itself():
     (line,) = art(vecart.stipple(photo(), points=6000, tour=True))
     assert shapely.get_num_coordinates(line) == 6000
     assert line.is_simple
+
+
+def test_an_engraved_tour_says_when_it_is_finer_than_the_beam_and_its_advice_keeps_the_tone():
+    gray, options = np.full((64, 64), 128, np.uint8), {"tour": True, "for_": "laser", "width": 20}
+    with pytest.warns(vecart.VecartWarning, match="too dark. Give --dot 0.2 "):
+        vecart.stipple(gray, **options)
+    vecart.stipple(gray, kerf=0.05, **options)
+    burned = shapely.buffer(art(vecart.stipple(gray, dot=0.2, **options)), 0.1)
+    assert shapely.union_all(burned).area / 20**2 == pytest.approx(0.7 * 0.5, rel=0.1)

@@ -109,10 +109,13 @@ def draw_job(seed):
             larger = job.with_options(**{name: _draw_value(option, random)})
             if conflicts_of(larger) == conflicts_of(job) or random.random() < STUBBORN:
                 job = larger
+    if job.is_craft or job.options.keys() & {"auto", "minutes"}:
+        # These would use a model that has been downloaded, and a seed must be one job everywhere.
+        job = job.with_options(model="none")
     if job.is_craft:
-        # Glass is cut in larger pieces, and the tests must pass without the model.
+        # Glass is cut in larger pieces.
         sizes = {name: 2 * x for name, x in job.options.items() if name in ("width", "height")}
-        job = job.with_options(model="none", **sizes if job.style == "glass" else {})
+        job = job.with_options(**sizes if job.style == "glass" else {})
     return job
 
 

@@ -16,6 +16,10 @@ from tests.output.gcode_reader import run_gcode
 from tests.support import rasterized
 
 SVG, INKSCAPE = "{http://www.w3.org/2000/svg}", "{http://www.inkscape.org/namespaces/inkscape}"
+SHAPES = {
+    f"{SVG}{name}": getattr(svgelements, name.title())
+    for name in ("path", "rect", "circle", "ellipse")
+}
 # Pixels a millimeter.
 FINE = 5
 # How far a chord may stray from its curve.
@@ -35,10 +39,17 @@ def read_svg(content):
     unit = size[0] / float(root.get("viewBox").split()[2])
     layers = []
     for group in root.iter(f"{SVG}g"):
-        paths = [svgelements.Path(path.get("d")) for path in group.iter(f"{SVG}path")]
+        paths = [_read_shape(shape) for shape in group.iter() if shape.tag in SHAPES]
         lines = [unit * line for path in paths for line in _flatten(path, CHORD_ERROR / unit)]
         layers.append(Layer(group.get(f"{INKSCAPE}label"), group.get("fill") != "none", lines))
     return size, layers
+
+
+def _read_shape(element):
+    if element.tag == f"{SVG}path":
+        return svgelements.Path(element.get("d"))
+    shape = SHAPES[element.tag](element.attrib)
+    return svgelements.Path(shape.segments(transformed=True))
 
 
 def _flatten(path, error):

@@ -3,11 +3,13 @@
 import re
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageColor
 
 from tests.sweep.readers import on_paper
 from tests.sweep.refusals import luma_of
 
+# Of linear red, green and blue, by ITU-R BT.709.
+LUMINANCE = 0.2126, 0.7152, 0.0722
 # Options that choose the colors, which may then be unable to show the picture at all.
 SETS_COLORS = {"inks", "paper", "pens", "palette", "background", "profile"}
 # Options and warnings that move tones on purpose. Such a job keeps only their order.
@@ -15,6 +17,7 @@ BENDS_TONE = SETS_COLORS | {
     *("auto", "colors", "kind", "dot_gain", "ink_limit", "plate_limit", "dot", "tour", "grout")
 }
 WARNS_OF_TONE = "shadows will fill in|lightest tone|keep gaps of only|will come out"
+WARNS_OF_LOSS = "tones and tints may be lost|lead hides"
 # How far the whole may be off, and a ninth of it. Some drawings have only twenty shapes.
 MOST_BIAS, MOST_ERROR = {"print": 8, "plotter": 16, "laser": 8}, 24
 # The gap between a picture's darker and lighter half, from which a drawing must show one too.
@@ -28,12 +31,22 @@ def _blocks(image, count):
     return np.asarray(gray.resize((count, count), Image.Resampling.BOX))
 
 
+def _linearize(image):
+    """By IEC 61966-2-1."""
+    stored = np.asarray(image.convert("RGB")) / 255
+    return np.where(stored <= 0.04045, stored / 12.92, ((stored + 0.055) / 1.055) ** 2.4)
+
+
 def assert_tone(job, look, picture, notes):
     given = job.options.get
     is_pieces = job.style in ("mosaic", "glass") or given("layout") == "cutout"
     if given("fill") == "outline" or given("background") or (job.target == "laser" and is_pieces):
         return
-    if job.uses_model and (given("crop") or given("mask")):
+    # Only the model knows what it frames, and in ink it fades the background toward the paper.
+    is_inked = job.style not in ("mosaic", "glass", "trace")
+    if job.uses_model and (given("crop") or given("mask") or is_inked):
+        return
+    if re.search(WARNS_OF_LOSS, notes):
         return
     # These change the colors, or leave all but the subject bare. They have tests of their own.
     is_recolored = given("recolor") or (given("min_piece") and job.style != "glass")
@@ -41,9 +54,7 @@ def assert_tone(job, look, picture, notes):
         return
     wanted = on_paper(picture, "white" if job.target == "laser" else given("paper", "white"))
     if given("linear"):
-        wanted = wanted.convert("L").point(
-            lambda level: 255 * ((level / 255 + 0.055) / 1.055) ** 2.4
-        )
+        wanted = Image.fromarray(np.uint8(255 * _linearize(wanted) @ LUMINANCE + 0.5))
     if _keeps_tone(job) and not re.search(WARNS_OF_TONE, notes):
         errors = _blocks(look, 3) - _blocks(wanted, 3)
         assert abs(errors.mean()) < MOST_BIAS[job.target], f"tone is off by {errors.mean():.0f}"
@@ -56,6 +67,8 @@ def assert_tone(job, look, picture, notes):
     if job.style == "poster":
         # A mid-tone takes its side from its surroundings.
         is_seen &= np.abs(_blocks(wanted, 8) - 128) > 64
+    if given("palette"):
+        wanted = _take_nearest(wanted, given("palette").split(","))
     found, wanted = _blocks(look, 8)[is_seen], _within_colors(job, _blocks(wanted, 8)[is_seen])
     is_dark = wanted < wanted.sum() / max(len(wanted), 1)
     if min(is_dark.sum(), (~is_dark).sum()) >= 6:
@@ -63,6 +76,16 @@ def assert_tone(job, look, picture, notes):
         assert gap < PLAIN_CONTRAST or shown > LEAST_SHOWN[job.target] * gap, (
             f"a contrast of {gap:.0f} shows as {shown:.0f}"
         )
+
+
+def _take_nearest(picture, palette):
+    """Each of 8 x 8 blocks in the color of the palette that is nearest in CIELAB."""
+    colors = np.uint8([[ImageColor.getrgb(name) for name in palette]])
+    blocks = picture.convert("RGB").resize((8, 8), Image.Resampling.BOX)
+    own, given = (np.asarray(x.convert("LAB"), int) for x in (blocks, Image.fromarray(colors)))
+    # Pillow's a and b are signed bytes, and its L runs to 255.
+    own, given = (np.dstack([x[..., 0] / 2.55, np.int8(x[..., 1:])]) for x in (own, given))
+    return Image.fromarray(colors[0, np.square(own[:, :, None] - given).sum(3).argmin(2)])
 
 
 def _within_colors(job, tones):
@@ -74,6 +97,7 @@ def _within_colors(job, tones):
             lumas = [*map(luma_of, given(name).split(",")), *[paper] * (name != "palette")]
             low, high = min(lumas), max(lumas)
             tones = low + tones * (high - low) / 255 if name == "inks" else tones.clip(low, high)
+    tones = tones.clip(255 * (1 - given("plate_limit", 100) / 100))
     if job.target != "laser" and not given("inks") and job.style not in ("mosaic", "poster"):
         tones = tones * paper / 255
     return tones
@@ -85,6 +109,9 @@ def _keeps_tone(job):
         return False
     # A count of lines that is too low for the pen cannot reach black.
     is_sparse = job.target == "plotter" and job.style == "lines" and "lines" in job.options
+    # Atkinson's dither drops a quarter of its error.
+    if job.options.get("method") == "atkinson":
+        return False
     return not (job.style in ("poster", "glass") or is_sparse or BENDS_TONE & set(job.options))
 
 

@@ -151,8 +151,11 @@ def _rules_of_laser(art: ArtKind, values: Values) -> IdleRules:
     if art != "bitmap":
         yield "overscan", " without engraved rows. It needs the style dither."
     if art in ("bitmap", "line"):
-        yield "kerf min_web min_hole bridge", " on an engraving, which cuts nothing. Leave it out."
+        cuts_nothing = " on an engraving, which cuts nothing. Leave it out."
+        yield "min_web min_hole bridge", cuts_nothing
+        # A line is as wide as the beam, but a dither's rows are as wide as its dots.
         if art == "bitmap":
+            yield "kerf", cuts_nothing
             yield "holes", " on what a dither engraves. Use --invert."
         for name in ("power", "feed"):
             if f"engrave_{name}" in values:

@@ -51,6 +51,11 @@ class Framing(NamedTuple):
         return float(across) / float(down) if colon else None
 
     @property
+    def box_ratio(self) -> float | None:
+        """That of the box around a subject or a face. A circle is cut from a square."""
+        return 1 if self.mask == "circle" else self.ratio
+
+    @property
     def kept_share(self) -> float:
         """About how much of the picture is left, and so how much more of it to read."""
         if self.crop and "," in self.crop and not self.sought:
@@ -113,7 +118,7 @@ def _frame(picture: Picture, framing: Framing, keeps_pixels: bool, found: _Found
             picture, mask = apply_mask(picture, mask, keeps_pixels), None
             picture = _mirror(picture) if framing.mirror else picture
         picture = replace(picture, notes=(*picture.notes, *found.notes))
-        picture = crop_to_box(picture, found.box, framing.ratio)
+        picture = crop_to_box(picture, found.box, framing.box_ratio)
     if mask in (SUBJECT, BACKGROUND):
         picture = picture.recognized(framing.model)
     picture = _mirror(picture) if framing.mirror else picture
@@ -148,9 +153,9 @@ def _find_box(picture: Picture, framing: Framing) -> _Found:
     if subject is None or not (subject.faces if is_face else subject.is_clear):
         what = "face" if is_face else "clear subject"
         return _Found(None, (f"crop found no {what}, and kept the whole picture. Give a box.",))
-    # A circle is cut from a square.
-    ratio = 1 if framing.mask == "circle" else framing.ratio
-    box, notes = frame_subject(subject, picture.aspect, ratio, is_face), []
+    box, notes = frame_subject(subject, picture.aspect, framing.box_ratio, is_face), []
+    if framing.ratio not in (None, framing.box_ratio):
+        notes.append("crop's ratio has no effect, since a circle is cut from a square.")
     if np.abs(box - 0.5).max() > 0.5 + 1e-3 and framing.mask != SUBJECT:
         notes.append(_PADDED.format("faces" if is_face else "subject"))
     if subject.is_doubtful and not is_face:

@@ -37,6 +37,8 @@ _FACE_CELLS, _STRESS_LIMITS, _EYE_STRESS = 8.5, (0.11, 1.0), 3.5
 # A pupil's piece: times its true radius; its greatest share of a face's width; and an exponent that
 # darkens it.
 _PUPIL_WIDENING, _WIDEST_PUPIL, _PUPIL_DEPTH = 1.2, 0.2, 2
+# A share of the glass. Chosen: the picture no longer reads through more lead than this.
+_MOST_LEAD = 0.5
 
 
 def draw(
@@ -98,8 +100,16 @@ def draw(
         means[-len(pupils) :] = measure_mean_colors(image, coverage, pupils) ** depth
     rgb = to_rgb_bytes(brighten_glass(means, request.seed) if job.is_auto else means)
     layers = make_window_layers(pieces, rgb, outline, lead_pixels, stock)
+    notes += _warn_of_wide_lead(pieces, lead_pixels)
     document = job.document(layers, paper=paper)
     return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))
+
+
+def _warn_of_wide_lead(pieces: Geometries, lead: float) -> list[str]:
+    """A piece loses about its perimeter times half of the lead's width."""
+    if shapely.length(pieces).sum() * lead / 2 <= _MOST_LEAD * shapely.area(pieces).sum():
+        return []
+    return ["The lead hides much of the glass. Use a larger size or a smaller --lead."]
 
 
 def _stress_pieces(importance: Pixels, cells: int) -> Pixels:

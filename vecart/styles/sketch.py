@@ -15,6 +15,8 @@ from vecart.methods.sketching.sketch import Budget, sketch_plates
 from vecart.methods.sketching.strokes import PEN
 from vecart.model.document import Document
 from vecart.model.layer import Layer
+from vecart.options.machine import Machine
+from vecart.output.laser.cut_layers import USUAL_KERF
 from vecart.output.toolpaths.job_time import time_strokes
 from vecart.output.toolpaths.stroke_order import order_strokes
 from vecart.picture.fading import Attention
@@ -46,7 +48,7 @@ def draw_sketch(
 ) -> Document:
     """`image` is the job's picture, with its tones adjusted."""
     side = max(job.layout.width, job.layout.height)
-    pen = job.machine.pen if job.machine.target == "plotter" else side / _PRINTED_PENS
+    pen = _choose_line_width(job.machine, side)
     most = _MOST_PENS if effort is Effort.FINAL else _PRINTED_PENS / 2
     pixel = max(pen, side / most) / PEN
     width, height = (max(8, round(each / pixel)) for each in job.layout[4:])
@@ -81,6 +83,14 @@ def draw_sketch(
     document = job.document(layers, paper=inking.paper, size=complex(width, height))
     notes += _warn_of_small_face(face, pen)
     return replace(document, notes=(*document.notes, *notes), is_full=sketch.is_full)
+
+
+def _choose_line_width(machine: Machine, side: float) -> float:
+    if machine.target == "plotter":
+        return machine.pen
+    # A beam burns its own width, so the hatching for a finer line would fill in.
+    beam = (machine.kerf or USUAL_KERF) if machine.target == "laser" else 0
+    return max(side / _PRINTED_PENS, beam)
 
 
 def _choose_budget(job: Job, strokes: int | None, pixel: float) -> Budget | None:

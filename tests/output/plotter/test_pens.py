@@ -59,6 +59,17 @@ def test_a_convex_shape_is_one_stroke():
     assert len(hatch_solid(shapes, np.full(2, 45.0), 0.5).rings) == 3
 
 
+@pytest.mark.filterwarnings("ignore::vecart.VecartWarning")
+@pytest.mark.parametrize(("fill", "width"), [("spiral", 40), ("spiral", 60), ("hatch", 40)])
+def test_small_tiles_keep_their_tone_or_say_that_they_cannot(fill, width):
+    gray = np.full((64, 64), 190, np.uint8)
+    options = {"fill": fill, "width": width, "pen": 1, "pens": "black"}
+    drawing = vecart.mosaic(gray, cells=100, for_="plotter", **options)
+    is_too_light = rendered(drawing, 400, 400).mean() > 200
+    assert is_too_light == ((fill, width) == ("spiral", 40))
+    assert is_too_light == ("too light" in " ".join(drawing.notes))
+
+
 def test_outline_draws_a_shared_border_once():
     tiles = art(vecart.mosaic(photo() // 2, cells=100))
     lines = art(vecart.mosaic(photo() // 2, cells=100, for_="plotter", fill="outline"))

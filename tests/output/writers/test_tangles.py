@@ -7,7 +7,7 @@ import shapely
 import vecart
 from tests.support import rendered
 from tests.sweep.readers import read_svg
-from vecart.geometry.paths import Paths
+from vecart.geometry.paths import CONTROL, NODE, Paths
 from vecart.model.document import Box, Document, Page
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
@@ -28,3 +28,17 @@ def test_every_written_ring_is_simple_and_area_and_color_stay(shape):
     assert all(shapely.Polygon(ring).is_valid for ring in layer.lines)
     inked = (1 - rendered(drawing, 400, 400).mean() / 255) * 200**2
     assert inked == pytest.approx(shape.area, rel=0.005)
+
+
+def test_rounding_ties_no_loop_in_a_tiny_cubic_of_a_long_ring():
+    turns = np.linspace(0.1, 2 * np.pi - 0.1, 200)
+    arc = 50 + 30 * np.column_stack([np.cos(turns), np.sin(turns)])
+    cubic = [(80.01, 49.97), (80.02, 50), (80.03, 50), (80.016, 49.986), (80.01, 50)]
+    points = np.vstack([arc, cubic, arc[:1]])
+    codes = np.array([NODE] * 201 + [CONTROL] * 2 + [NODE] * 3, np.uint8)
+    paths = Paths(points, codes, np.array([0, len(points)]), np.arange(2))
+    layer = Layer("ink", paths, Paint.solid("black"))
+    drawing = vecart.Drawing(Document(Page(200, 200, Box(0, 0, 200, 200)), (layer,)))
+    ((ring,),) = (each.lines for each in read_svg(drawing.to_bytes())[1])
+    assert shapely.Polygon(ring).is_valid
+    assert shapely.Polygon(ring).area == pytest.approx(np.pi * 30**2, rel=0.002)

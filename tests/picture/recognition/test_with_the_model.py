@@ -110,6 +110,16 @@ def test_a_crop_frames_the_face_even_of_a_picture_on_its_side():
     assert 35 < width < 70
 
 
+@pytest.mark.parametrize("crop", ["face", "subject"])
+def test_a_circle_stays_round_whatever_the_ratio_of_the_crop(crop):
+    options = {"cells": 40, "mask": "circle"}
+    plain = vecart.mosaic(SAMPLES / "astronaut.png", crop=crop, **options)
+    with pytest.warns(vecart.VecartWarning, match="ratio has no effect"):
+        narrow = vecart.mosaic(SAMPLES / "astronaut.png", crop=f"{crop},4:5", **options)
+    assert narrow.width == narrow.height
+    assert shapely.equals_exact(art(narrow), art(plain)).all()
+
+
 def test_several_faces_are_all_kept_in_any_ratio():
     pair = np.hstack([photo("astronaut", "RGB", 300)[:200, 50:220], photo("chelsea", "RGB", 300)])
     with pytest.warns(vecart.VecartWarning, match="bare paper"):

@@ -42,6 +42,8 @@ from vecart.output.toolpaths.traced_lines import is_traced_line
 _WOOD, _BURN, _LAMP = "#e6cfa3", "#2b1d12", "#fff6dc"
 # Millimeters. The step in which a laser's coordinates are written.
 _WRITTEN_STEP = 0.001
+# A share of the beam's width. Chosen: a finer line burns over a quarter darker than it was drawn.
+_FINEST_LINE = 0.8
 # Gaps. Measured: checking the webs along so much takes about 2 GB.
 _LONGEST_CUTS = 1_300_000
 
@@ -56,7 +58,8 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
         lines = scan_lines(document, machine, 0) if document.bitmap else art[0].paths
         width = MM_PER_INCH / document.bitmap.dpi if document.bitmap else art[0].stroke_width
         engraving = make_engraved_layer(lines, width or USUAL_KERF)
-        job = _add_contour(replace(document, layers=(engraving,)), contour)
+        notes = (*document.notes, *_warn_of_fine_line(art[0], machine))
+        job = _add_contour(replace(document, layers=(engraving,), notes=notes), contour)
         return add_mockup(job, np.array([shape_sheet(document) if contour else sheet]), machine)
 
     if document.pieces and document.is_window:
@@ -152,6 +155,16 @@ def _add_lines(job: Document, lines: list[Paths], machine: Machine) -> Document:
     if machine.cut_lines:
         return replace(job, layers=add_line_cuts(job.layers, paths, burn))
     return replace(job, layers=(make_scored_layer(order_strokes(paths), burn), *job.layers))
+
+
+def _warn_of_fine_line(layer: Layer, machine: Machine) -> tuple[str, ...]:
+    beam, width = machine.kerf or USUAL_KERF, layer.stroke_width
+    if not (width and len(layer.paths.points) and width < _FINEST_LINE * beam):
+        return ()
+    return (
+        f"The line is {width:.2g} mm wide and the beam burns {beam:g} mm, so tones will come out "
+        f"too dark. Give --dot {beam:g} and no --points, or the --kerf of a finer beam.",
+    )
 
 
 def warn_of_bridge(document: Document, machine: Machine) -> tuple[str, ...]:

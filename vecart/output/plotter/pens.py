@@ -38,6 +38,8 @@ _CHORD_ERRORS_PER_PEN = 25
 _WIDEST_SINGLE_LINE = 1.5
 # Pens across a cell. Chosen: in a smaller cell, the least dot already inks over a third of it.
 _LEAST_CELL_WIDTH = 1.5
+# Pens across the median tile. Measured: at 6, a spiral is within 7 gray levels, and at 4 within 50.
+_LEAST_SPIRAL_WIDTH = 5
 # A share of the pen's width. Chosen: rows that are off by less move a mid-tone by under 5%.
 _ROW_TOLERANCE = 0.1
 # Millimeters. Chosen: a border is flattened only to find its middle.
@@ -57,6 +59,7 @@ def plan_plot(document: Document, machine: Machine) -> Document:
     else:
         strokes = _draw_layers(document, layers, palette, machine)
         notes += _warn_of_wide_pen(document, layers, machine) + _warn_of_rows(document, machine)
+        notes += _warn_of_small_spirals(layers, machine)
 
     plotted: list[Layer] = []
     used = sorted({pen for pen, paths in strokes if len(paths.points)})
@@ -270,6 +273,17 @@ def _warn_of_wide_pen(document: Document, layers: list[Layer], machine: Machine)
     return [
         f"A pen of {machine.pen:g} mm is too wide for cells this small, and shadows will fill in. "
         f"Use at most {int(most_cells):,} cells, a finer pen or a larger size."
+    ]
+
+
+def _warn_of_small_spirals(layers: list[Layer], machine: Machine) -> list[str]:
+    tiles = [x for x in layers if x.paint.is_per_shape and machine.fill == "spiral"]
+    least = (_LEAST_SPIRAL_WIDTH * machine.pen) ** 2
+    if all(np.median(layer.paths.areas()) >= least for layer in tiles):
+        return []
+    return [
+        f"Tiles this small hold too few rings of a {machine.pen:g} mm pen, so tones will come out "
+        "too light. Use --fill hatch, a finer pen or a larger size."
     ]
 
 

@@ -13,13 +13,17 @@ from vecart.model.layer import Layer
 _MOST_CURVED_POINTS = 100
 # Steps of the last place. Chosen: a flattened curve strays about as far as rounding moves it.
 _CHORD_ERROR = 0.5
+# Steps of the last place. Chosen: rounding can tie a loop in a cubic this small, which no eye sees.
+_TINY_CUBIC = 4
 
 
 def without_tangles(layer: Layer, places: int) -> Layer:
     """Each filled ring that is not simple once rounded gives way to simple ones."""
     if layer.stroke_width is not None or len(layer.paths.points) == 0:
         return layer
-    paths, unit = layer.paths, 10.0**places
+    unit = 10.0**places
+    paths = _straighten_tiny_cubics(layer.paths, _TINY_CUBIC / unit)
+    layer = replace(layer, paths=paths)
     rings = replace(paths, points=_round(paths, unit), shapes=np.arange(len(paths.rings)))
     counts, firsts = np.diff(paths.rings), paths.rings[:-1]
     is_straight = np.maximum.reduceat(paths.codes, firsts) == NODE
@@ -47,6 +51,18 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     new = Paths.concatenate(both).take(order[order >= 0])
     shapes = new.shapes[offsets_of(order >= 0)[paths.shapes]]
     return replace(layer, paths=replace(new, shapes=shapes)).take(np.flatnonzero(np.diff(shapes)))
+
+
+def _straighten_tiny_cubics(paths: Paths, size: float) -> Paths:
+    """A cubic whose four points lie within a square of that size becomes its chord."""
+    cubics = np.flatnonzero(paths.codes == CONTROL)[::2, None] + np.arange(-1, 3)
+    tiny = cubics[np.ptp(paths.points[cubics], axis=1).max(1) <= size]
+    if len(tiny) == 0:
+        return paths
+    is_kept = np.ones(len(paths.points), bool)
+    is_kept[tiny[:, 1:3]] = False
+    rings = offsets_of(is_kept)[paths.rings]
+    return Paths(paths.points[is_kept], paths.codes[is_kept], rings, paths.shapes)
 
 
 def _round(paths: Paths, unit: float) -> Floats:
