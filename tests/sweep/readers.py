@@ -84,12 +84,12 @@ def render_pdf(content):
 
 def render_eps(content):
     """Ghostscript inks every pixel that a shape touches, so it draws finer still."""
-    fine = 3 * FINE
+    fine = 8 * FINE
     command = f"gs -q -dEPSCrop -dOverprint=/disable -r{fine * 25.4} -sDEVICE=ppmraw -o - -"
     drawn = subprocess.run(command.split(), input=content, capture_output=True, check=True)
     assert not drawn.stderr, drawn.stderr
     image = Image.open(io.BytesIO(drawn.stdout))
-    return [(np.divide(image.size, fine), image.reduce(3))]
+    return [(np.divide(image.size, fine), image.reduce(8))]
 
 
 def render_png(content):

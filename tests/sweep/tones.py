@@ -131,11 +131,12 @@ def assert_rightly_empty(job, picture, notes):
     bare = 0 if job.target == "laser" and given("holes") == "light" else luma_of(paper)
     offsets = np.abs(_blocks(on_paper(picture, (bare,) * 3), 16) - bare)
     # `trace` takes a plain sheet of any color for paper.
-    is_pale = offsets.mean() < 26 or (job.style == "trace" and np.ptp(offsets) < 26)
+    shown = offsets[_blocks(picture.getchannel("A"), 16) > 250]
+    is_pale = offsets.mean() < 26 or (job.style == "trace" and len(shown) and np.ptp(shown) < 26)
     has_colors = bool(SETS_COLORS & set(job.options))
     is_flat = job.style in ("trace", "poster")
     causes = {
-        "too near to the paper's tone|only the color of the paper": is_pale or has_colors,
+        "too near to the paper's tone|color of the paper|picture is blank": is_pale or has_colors,
         "taken for (paper|background)": is_pale or has_colors or given("stock"),
         "no pen .* brings": has_colors,
         "too small or too faint for a pen": is_pale or has_colors,

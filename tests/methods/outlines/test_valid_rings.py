@@ -8,9 +8,11 @@ import svgelements
 
 import vecart
 from tests.support import photo, seam_share, svg_paths
+from vecart.geometry.paths import Paths
 from vecart.methods.outlines import region_outlines
 from vecart.methods.outlines.chains import keep_within_frame
 from vecart.methods.outlines.curves import Curves
+from vecart.methods.outlines.planar_map import drop_straight_nodes
 from vecart.raster.connected_regions import find_regions
 
 
@@ -107,3 +109,10 @@ def test_any_tangle_ends_in_the_same_regions(monkeypatch, scatter, share):
     assert_valid(shapes)
     assert shapely.area(shapes).sum() == pytest.approx(14 * 14)
     assert shapely.union_all(shapes).area == pytest.approx(14 * 14)
+
+
+def test_a_corner_with_two_nodes_a_hair_apart_is_not_taken_for_a_straight_side():
+    ring = np.array([(0, 0), (5, 0), (9, 0), (9 + 1e-9, 1e-9), (9, 9), (4, 9), (0, 9), (0, 0)])
+    paths = drop_straight_nodes(Paths.of_lines(ring, np.array([0, len(ring)])), slanted=True)
+    assert paths.areas() == pytest.approx([81])
+    assert [4, 9] not in paths.points.tolist()

@@ -30,12 +30,18 @@ def test_every_written_ring_is_simple_and_area_and_color_stay(shape):
     assert inked == pytest.approx(shape.area, rel=0.005)
 
 
-def test_rounding_ties_no_loop_in_a_tiny_cubic_of_a_long_ring():
+TINY_LOOP = [(80.01, 49.97), (80.02, 50), (80.03, 50), (80.016, 49.986), (80.01, 50)]
+NEAR_MISS = [(80, 48), (80, 48), (80, 49), (80.004, 49), (80.004, 51), (80.001, 50), (79, 50)]
+
+
+@pytest.mark.parametrize("detour", [TINY_LOOP, NEAR_MISS])
+def test_rounding_does_not_cross_a_long_ring_of_curves(detour):
+    """Each detour starts with a cubic."""
     turns = np.linspace(0.1, 2 * np.pi - 0.1, 200)
     arc = 50 + 30 * np.column_stack([np.cos(turns), np.sin(turns)])
-    cubic = [(80.01, 49.97), (80.02, 50), (80.03, 50), (80.016, 49.986), (80.01, 50)]
-    points = np.vstack([arc, cubic, arc[:1]])
-    codes = np.array([NODE] * 201 + [CONTROL] * 2 + [NODE] * 3, np.uint8)
+    points = np.vstack([arc, detour, arc[:1]])
+    codes = np.full(len(points), NODE, np.uint8)
+    codes[201:203] = CONTROL
     paths = Paths(points, codes, np.array([0, len(points)]), np.arange(2))
     layer = Layer("ink", paths, Paint.solid("black"))
     drawing = vecart.Drawing(Document(Page(200, 200, Box(0, 0, 200, 200)), (layer,)))

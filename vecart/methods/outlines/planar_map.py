@@ -135,5 +135,11 @@ def drop_straight_nodes(paths: Paths, slanted: bool) -> Paths:
         straight &= ((back.real == 0) & (ahead.real == 0)) | ((back.imag == 0) & (ahead.imag == 0))
     straight &= is_node & np.roll(is_node, 1) & np.roll(is_node, -1)
     straight[paths.rings[:-1]] = straight[paths.rings[1:] - 1] = False
+    # Two nodes at one corner are each near the line from the other, so a run is checked as a whole.
+    kept, dropped = np.flatnonzero(~straight), np.flatnonzero(straight)
+    run = np.searchsorted(kept, dropped)
+    start, chord = points[kept[run - 1]], points[kept[run]] - points[kept[run - 1]]
+    is_off = np.abs(((points[dropped] - start) * chord.conj()).imag) > _STRAIGHT_WITHIN * abs(chord)
+    straight[dropped[np.isin(run, run[is_off])]] = False
     rings = offsets_of(~straight)[paths.rings]
     return Paths(paths.points[~straight], paths.codes[~straight], rings, paths.shapes)

@@ -18,7 +18,7 @@ from vecart.output.writers.precision import decimal_places, path_breaks
 from vecart.output.writers.svg_elements import PathElement, make_native_element
 from vecart.output.writers.svg_gradients import OPACITY_PLACES, GradientElement
 from vecart.output.writers.svg_path_data import decimal, path_data
-from vecart.output.writers.tangles import without_tangles
+from vecart.output.writers.tangles import places_for_long_rings, without_tangles
 
 _INKSCAPE = "http://www.inkscape.org/namespaces/inkscape"
 # XML allows the letters of any script in a name.
@@ -67,7 +67,8 @@ def svg_in(document: Document, units: str) -> bytes:
             part = layer.take(shapes).moved((scale, scale))
             # A bitmap's rectangles cannot cross themselves.
             part = part if document.bitmap else without_tangles(part, places)
-            _add_paths(svg, group, part, f"g{number}", int(shapes[0]), places, chunk)
+            own_places = places_for_long_rings(part, places)
+            _add_paths(svg, group, part, f"g{number}", int(shapes[0]), own_places, chunk)
         if number > 1 and document.toolpaths and document.machine.device.dialect == "axidraw":
             # The mark at which AxiDraw pauses, for a change of pen.
             group["inkscape:label"] = f"!{group['inkscape:label']}"

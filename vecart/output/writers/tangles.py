@@ -15,6 +15,8 @@ _MOST_CURVED_POINTS = 100
 _CHORD_ERROR = 0.5
 # Steps of the last place. Chosen: rounding can tie a loop in a cubic this small, which no eye sees.
 _TINY_CUBIC = 4
+# Chosen: a ring that still crosses itself then was not crossed by rounding.
+_MOST_EXTRA_PLACES = 2
 
 
 def without_tangles(layer: Layer, places: int) -> Layer:
@@ -51,6 +53,22 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     new = Paths.concatenate(both).take(order[order >= 0])
     shapes = new.shapes[offsets_of(order >= 0)[paths.shapes]]
     return replace(layer, paths=replace(new, shapes=shapes)).take(np.flatnonzero(np.diff(shapes)))
+
+
+def places_for_long_rings(layer: Layer, places: int) -> int:
+    """More decimal places, if that keeps a ring simple which is too long to give way to chords."""
+    paths = layer.paths
+    if layer.stroke_width is not None or not (paths.codes == CONTROL).any():
+        return places
+    has_cubics = np.logical_or.reduceat(paths.codes == CONTROL, paths.rings[:-1])
+    is_long = has_cubics & (np.diff(paths.rings) > _MOST_CURVED_POINTS)
+    rings = replace(paths, shapes=np.arange(len(paths.rings))).take(np.flatnonzero(is_long))
+    for finer in range(places, places + _MOST_EXTRA_PLACES + 1):
+        rounded = replace(rings, points=_round(rings, 10.0**finer))
+        chords = rounded.flattened(_CHORD_ERROR * 10 ** (finer - places))
+        if shapely.is_valid(_enclose(chords)).all():
+            return finer
+    return places
 
 
 def _straighten_tiny_cubics(paths: Paths, size: float) -> Paths:
