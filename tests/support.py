@@ -24,6 +24,7 @@ SAMPLES = ROOT / "samples"
 FEW = {
     "halftone": {"cells": 200},
     "mosaic": {"cells": 200},
+    "glass": {"cells": 100},
     "stipple": {"points": 200},
     "lines": {"lines": 20},
 }

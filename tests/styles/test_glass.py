@@ -71,3 +71,11 @@ def test_a_window_that_is_mostly_lead_says_so(width, is_hidden):
     drawing = vecart.glass(np.full((64, 64), 255, np.uint8), cells=60, lead=3, width=width)
     assert (rendered(drawing, 200, 200).mean() < 150) == is_hidden
     assert ("lead hides" in " ".join(drawing.notes)) == is_hidden
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "regions", "auto": True}])
+def test_a_round_window_has_no_flat_sides(options):
+    drawing = vecart.glass(photo(mode="RGB"), cells=40, width=100, lead=2, mask="circle", **options)
+    glass = shapely.union_all(drawing.layers[0].to_shapely(0.01), grid_size=0.001)
+    radii = np.hypot(*(shapely.get_coordinates(glass.exterior.segmentize(1)) - 50).T)
+    assert radii == pytest.approx(49, abs=0.1)

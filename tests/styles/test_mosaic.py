@@ -55,3 +55,10 @@ def test_cells_are_as_dense_as_the_emphasis_says(method):
     placing = Placing(100, method, CellUse.PANES, emphasis=emphasis)
     cells = divide_into_cells(gray, None, placing).cells
     assert (cells.centers()[:, 0] < 32).mean() == pytest.approx(0.8, abs=0.08)
+
+
+@pytest.mark.parametrize("style", [vecart.mosaic, vecart.glass])
+def test_a_palette_that_leaves_one_color_says_so(style):
+    with pytest.warns(vecart.VecartWarning, match="nearest to #000000 in the palette"):
+        style(photo("camera", "L"), cells=30, palette="gold,red,black")
+    assert not style(photo("camera", "L"), cells=30, palette="white,red,black").notes

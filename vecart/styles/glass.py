@@ -13,12 +13,13 @@ from vecart.methods.cells.division import (
     inherit_colors,
     measure_mean_colors,
 )
-from vecart.methods.cells.piece_colors import Stock
+from vecart.methods.cells.piece_colors import Stock, warn_of_one_color
 from vecart.methods.cells.placement import CellUse, Placing
 from vecart.methods.cells.stained_glass import (
     brighten_glass,
     make_window_layers,
     merge_uncuttable_pieces,
+    outline_frame,
 )
 from vecart.methods.cells.widening import is_mostly_lost, set_in_discs, widen_all, widen_features
 from vecart.model.document import Document
@@ -76,13 +77,14 @@ def draw(
     parts, means, outline = division
     lead_pixels = min(job.in_pixels(lead), min(image.shape[1:]) / 4)
     least = job.in_pixels(min_piece)
+    frame = outline_frame(image.shape, lead_pixels, is_round=job.framing.mask == "circle")
     if follows_outlines:
         parts = widen_features(parts, means, least + lead_pixels, outline)
-    pieces = merge_uncuttable_pieces(parts, image.shape, lead_pixels, least)
+    pieces = merge_uncuttable_pieces(parts, frame, least + lead_pixels)
     notes = []
     if coverage is not None and is_mostly_lost(outline, pieces, lead_pixels, least + lead_pixels):
         parts = widen_all(parts, image.shape, least + 2 * lead_pixels)
-        pieces = merge_uncuttable_pieces(parts, image.shape, lead_pixels, least)
+        pieces = merge_uncuttable_pieces(parts, frame, least + lead_pixels)
         outline = shapely.union_all(pieces)
         notes.append(
             "Most of the picture is too narrow to cut, so it was widened. "
@@ -100,7 +102,7 @@ def draw(
         means[-len(pupils) :] = measure_mean_colors(image, coverage, pupils) ** depth
     rgb = to_rgb_bytes(brighten_glass(means, request.seed) if job.is_auto else means)
     layers = make_window_layers(pieces, rgb, outline, lead_pixels, stock)
-    notes += _warn_of_wide_lead(pieces, lead_pixels)
+    notes += _warn_of_wide_lead(pieces, lead_pixels) + warn_of_one_color(layers, rgb, stock)
     document = job.document(layers, paper=paper)
     return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))
 

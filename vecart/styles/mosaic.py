@@ -9,7 +9,7 @@ from vecart.methods.cells.division import (
     measure_mean_colors,
 )
 from vecart.methods.cells.grout import cut_tiles, make_grout_layer, vary_tiles
-from vecart.methods.cells.piece_colors import Stock, make_piece_layers
+from vecart.methods.cells.piece_colors import Stock, make_piece_layers, warn_of_one_color
 from vecart.methods.cells.placement import CellUse, Placing
 from vecart.methods.cells.seam_backing import make_backing_layer
 from vecart.model.document import Document
@@ -58,11 +58,13 @@ def draw(
         means = measure_mean_colors(image, coverage, parts.polygons)
         if job.is_auto:
             means = vary_tiles(means, request.seed, parts.polygons if tapers else None)
-    tiles, rgb = make_piece_layers("tiles", parts.paths(parts.polygons), to_rgb_bytes(means), stock)
+    own_colors = to_rgb_bytes(means)
+    tiles, rgb = make_piece_layers("tiles", parts.paths(parts.polygons), own_colors, stock)
+    notes = warn_of_one_color(tiles, own_colors, stock)
     if not grout:
         tiles.insert(0, make_backing_layer(parts.polygons, rgb, outline))
     # A machine leaves the joints bare, as does a drawing whose paper has a color.
     elif request.target == "print" and not paper and len(rgb):
         tiles.insert(0, make_grout_layer(outline, rgb))
     document = job.document(tiles, paper=paper)
-    return replace(document, pieces=document.list_pieces())
+    return replace(document, pieces=document.list_pieces(), notes=(*document.notes, *notes))

@@ -12,7 +12,7 @@ from vecart.errors import OptionError
 from vecart.geometry.contours import region_above
 from vecart.geometry.smooth_curves import outline_smoothly, smooth_lines
 from vecart.geometry.vectors import as_pairs
-from vecart.methods.cells.piece_colors import Stock, make_piece_layers
+from vecart.methods.cells.piece_colors import Stock, make_piece_layers, warn_of_one_color
 from vecart.methods.cells.stained_glass import LEAD_COLOR
 from vecart.methods.glazing.coloring import color_pieces
 from vecart.methods.glazing.design import make_design
@@ -86,9 +86,9 @@ def draw_window(request: Request, how: Glazing) -> Document:
     notes = _warn(how, pieces, gap)
 
     pieces, lines = (shapely.transform(x, lambda points: points * scale) for x in (pieces, lines))
-    glass, _ = make_piece_layers(
-        "glass", outline_smoothly(pieces), to_rgb_bytes(colors), how.stock, weights
-    )
+    rgb = to_rgb_bytes(colors)
+    glass, _ = make_piece_layers("glass", outline_smoothly(pieces), rgb, how.stock, weights)
+    notes += warn_of_one_color(glass, rgb, how.stock)
     marks = paint_faces(picture, image, subject, lines, complex(width, height))
     paint = [Layer("paint", outline_smoothly(marks, _PAINT_TOLERANCE), Paint.solid(_PAINT_COLOR))]
     net = Layer("lead", smooth_lines(lines), Paint.solid(LEAD_COLOR), lead)

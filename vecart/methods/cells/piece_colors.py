@@ -16,6 +16,8 @@ from vecart.raster.quantization import CLUSTERING_CHROMA, k_means_centers, neare
 
 # Chosen: so many pieces stand for all, in choosing among a palette's colors.
 _MOST_SAMPLES = 3000
+# Levels of 255. Chosen: pieces that differ by less had no picture to lose.
+_PLAIN_CONTRAST = 32
 
 
 class Stock(NamedTuple):
@@ -44,6 +46,18 @@ def make_piece_layers(
         name, own = (stock.palette or {}).get(code, code), np.flatnonzero(choices == choice)
         layers.append(Layer(name, paths.take(own), Paint(held[choice, None]), number=number))
     return layers, held[choices]
+
+
+def warn_of_one_color(layers: list[Layer], colors: Bytes, stock: Stock) -> list[str]:
+    """`colors` are those that the pieces had before each took its nearest in the palette."""
+    used = [layer.label for layer in layers if layer.number]
+    has_choice = len(stock.palette or ()) > 1 and stock.most != 1
+    if not has_choice or len(used) != 1 or np.ptp(colors, axis=0).max() < _PLAIN_CONTRAST:
+        return []
+    return [
+        f"Every piece is nearest to {used[0]} in the palette, so the picture does not show. Add "
+        "colors that are nearer to its own."
+    ]
 
 
 def _mix_colors(colors: Bytes, samples: Bytes, stock: Stock) -> tuple[Bytes, Ints]:

@@ -23,18 +23,25 @@ _GLOW = 0.8
 _PURITY = 1.5
 # Share of a piece's thickness. Chosen: the pieces of a plain sky differ, as blown glass does.
 _UNEVENNESS = 0.1
+# Sides of a quarter circle. Chosen: a meter's circle then strays by 0.04 mm.
+_CIRCLE_SIDES = 64
 
 
-def merge_uncuttable_pieces(
-    cells: Partition, shape: tuple[int, ...], lead: float, least: float
-) -> Geometries:
-    """Pieces inside a frame of lead, each showing at least `least` of glass across.
+def outline_frame(shape: tuple[int, ...], lead: float, is_round: bool) -> shapely.Geometry:
+    """The middle of the outermost lead, which just fits the image or the circle inscribed in it.
 
-    `shape` is the image's (channels, height, width). `lead` and `least` are widths in its pixels.
+    `shape` is the image's (channels, height, width), and `lead` is a width in its pixels.
     """
     _, height, width = shape
-    frame = shapely.box(lead / 2, lead / 2, width - lead / 2, height - lead / 2)
-    return merge_slivers(clip_cells(cells, frame).polygons, least + lead)
+    if not is_round:
+        return shapely.box(lead / 2, lead / 2, width - lead / 2, height - lead / 2)
+    radius = (min(width, height) - lead) / 2
+    return shapely.Point(width / 2, height / 2).buffer(radius, _CIRCLE_SIDES)
+
+
+def merge_uncuttable_pieces(cells: Partition, frame: shapely.Geometry, least: float) -> Geometries:
+    """The cells within the frame, merged until each is at least `least` across."""
+    return merge_slivers(clip_cells(cells, frame).polygons, least)
 
 
 def brighten_glass(colors: Floats, seed: int) -> Floats:
