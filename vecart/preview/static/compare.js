@@ -21,8 +21,8 @@ export class Compare {
   }
 
   // The picture, framed as the drawing is.
-  show({ isComparing, exhibit, state }) {
-    const address = pictureAddress(state.picture, exhibit?.job.options);
+  show({ isComparing, displayed, state }) {
+    const address = pictureAddress(state.picture, displayed?.job.options);
     $("before").hidden = $("split").hidden = !isComparing;
     $("compare").ariaPressed = isComparing;
     if (!isComparing) return;

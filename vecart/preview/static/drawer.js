@@ -13,10 +13,10 @@ export class Drawer {
   remembered = new Map();
   // What is known of the job with this key: its `status`, `form`, `progress`, `drawing` or `error`.
   answer = {};
-  // The latest of each, whichever job they were for. The exhibit may be a draft.
+  // The latest of each, whichever job they were for. What is displayed may be a draft.
   form = null;
   drawing = null;
-  exhibit = null;
+  displayed = null;
 
   constructor(tab, onchange) {
     Object.assign(this, { tab, onchange });
@@ -24,9 +24,9 @@ export class Drawer {
 
   // While a slider moves, each draft is let finish: canceling them all would show nothing.
   want(job, settled) {
-    const isInHand = keyOf(job) === this.answer.key;
-    this.waiting = !isInHand && this.isDrafting && !settled ? job : null;
-    if (!isInHand && !this.waiting) this.draw(job);
+    const isCurrent = keyOf(job) === this.answer.key;
+    this.waiting = !isCurrent && this.isDrafting && !settled ? job : null;
+    if (!isCurrent && !this.waiting) this.draw(job);
   }
 
   async draw(job) {
@@ -48,14 +48,14 @@ export class Drawer {
         this.watch(signal, (progress) => learn({ progress }));
         // A draft's fewer shapes can fail where the drawing would not, so its error never shows.
         const draft = await this.fetch({ ...asked, turn, draft: true }, signal).catch(() => null);
-        learn(draft ? { status: "draft" } : {}, { isDrafting: false, exhibit: draft ?? this.exhibit });
+        learn(draft ? { status: "draft" } : {}, { isDrafting: false, displayed: draft ?? this.displayed });
         // The real drawing would only hold up the draft of the next change.
         await new Promise((resume) => setTimeout(resume, PAUSE_MS));
         signal.throwIfAborted();
         drawing = await this.fetch({ ...asked, turn }, signal);
       }
       this.remember(key, drawing);
-      learn({ status: "done", drawing }, { isDrafting: false, drawing, exhibit: drawing });
+      learn({ status: "done", drawing }, { isDrafting: false, drawing, displayed: drawing });
     } catch (error) {
       if (!signal.aborted) learn({ status: "failed", error: error.message }, { isDrafting: false });
     }

@@ -1,4 +1,4 @@
-// The styles, each with a thumbnail of the picture in hand.
+// The styles, each with a thumbnail of the open picture.
 
 import { $, capitalized, element, loadImage } from "./dom.js";
 import { pictureAddress } from "./server.js";

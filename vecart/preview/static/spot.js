@@ -12,8 +12,8 @@ export class Spot {
       actions.edit((state) => actions.work.withChoice(state, "focus", value, framing), settled);
     };
     const follow = (event, settled) => {
-      const { exhibit, options } = actions.view();
-      put(shareOf($("frame"), event), settled, { ...exhibit?.job.options ?? options, mask: options.mask });
+      const { displayed, options } = actions.view();
+      put(shareOf($("frame"), event), settled, { ...displayed?.job.options ?? options, mask: options.mask });
     };
     $("focus-tool").addEventListener("click", (event) => {
       // A keyboard has no pointer, so it is given the mark to move.

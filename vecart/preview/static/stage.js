@@ -33,15 +33,15 @@ export class Stage {
 }
 
 // Null leaves the stage as it is.
-function pageOf({ state, options, opening, exhibit, lastDrawing, part, isOpening, progress }) {
+function pageOf({ state, options, opening, displayed, lastDrawing, part, isOpening, progress }) {
   if (opening) return opening.image ? { address: opening.image.src, image: opening.image } : null;
   if (part) return { ...lastDrawing.parts[part], address: `/drawings/${lastDrawing.id}?${new URLSearchParams({ part })}` };
   // The sample's stand-in is a finished drawing, and so better than a draft.
-  if (isOpening && (!exhibit || exhibit.job.draft)) return { address: "/static/sample/opening.webp" };
-  if (exhibit?.job.style !== state.style && (!exhibit || progress?.stage === "compiling")) {
+  if (isOpening && (!displayed || displayed.job.draft)) return { address: "/static/sample/opening.webp" };
+  if (displayed?.job.style !== state.style && (!displayed || progress?.stage === "compiling")) {
     const hasBegun = progress !== null;
     const address = hasBegun ? pictureAddress(state.picture, options, `/rough/${state.style}`) : pictureAddress(state.picture);
     return { address, alt: hasBegun ? "A rough draft" : undefined };
   }
-  return { ...exhibit, address: exhibit.image.src };
+  return { ...displayed, address: displayed.image.src };
 }

@@ -4,7 +4,7 @@ import { $, element } from "./dom.js";
 
 const TOOLS = { "crop-tool": "crop", "focus-tool": "focus", "brush-tool": "brush", "ground-tool": "ground", "play-tool": "play" };
 const OVERLAYS = { "show-nodes": "nodes", "show-differences": "differences" };
-// These take the place of the toolbar while they are in hand.
+// These take the place of the toolbar while they are in use.
 const BARS = { crop: "crop-tools", brush: "brush-tools", play: "play-tools" };
 
 export class Toolbar {

@@ -14,7 +14,7 @@ export function viewOf(setup, work, history, drawer, look) {
   const isAlike = (other) => other?.job.picture === job.picture && other.job.style === job.style;
   const form = answer.form ?? null, lastForm = form ?? (isAlike(drawer.form) ? drawer.form : null);
   const drawing = answer.drawing ?? null, lastDrawing = drawing ?? (isAlike(drawer.drawing) ? drawer.drawing : null);
-  const exhibit = drawer.exhibit?.job.picture === job.picture ? drawer.exhibit : null;
+  const displayed = drawer.displayed?.job.picture === job.picture ? drawer.displayed : null;
   const format = lastDrawing?.formats.includes(state.format) ? state.format : lastDrawing?.usual_format ?? state.format ?? "svg";
   const idle = (lastForm ?? drawer.form)?.idle_by_format[format] ?? [];
   const part = look.part in (lastDrawing?.parts ?? {}) ? look.part : null;
@@ -30,7 +30,7 @@ export function viewOf(setup, work, history, drawer, look) {
   };
   const isSample = job.picture === setup.sample.id;
   return {
-    state, job, options, fields, form, lastForm, drawing, lastDrawing, exhibit, format, idle, part, place, colors, applies,
+    state, job, options, fields, form, lastForm, drawing, lastDrawing, displayed, format, idle, part, place, colors, applies,
     isSample,
     isOpening: isSample && keyOf(work.jobOf(work.opening(true))) === key,
     isMoving: history.isMoving,
