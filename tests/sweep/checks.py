@@ -116,6 +116,9 @@ def _check_files(job, drawing, path, notes):
                 assert_alike(job, page, look)
     if job.target != "print":
         look = _render_mockup(drawing, size)
+    if drawing.report.get("kind") == "ink":
+        # Its paper is made white, also where the kind was found and not given.
+        job = job._replace(options=job.options | {"kind": "ink"})
     assert_tone(job, _cut_out_art(look, drawing), picture, notes)
     return "drawn"
 

@@ -1,6 +1,7 @@
 """Written files, as other people's programs read them. Lengths are in millimeters."""
 
 import io
+import re
 import subprocess
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -84,12 +85,15 @@ def render_pdf(content):
 
 def render_eps(content):
     """Ghostscript inks every pixel that a shape touches, so it draws finer still."""
-    fine = 8 * FINE
+    right, top = map(float, re.search(rb"%%BoundingBox: \S+ \S+ (\S+) (\S+)", content).groups())
+    # A whole A3 sheet would take too much memory.
+    times = 8 if right * top < 200_000 else 3
+    fine = times * FINE
     command = f"gs -q -dEPSCrop -dOverprint=/disable -r{fine * 25.4} -sDEVICE=ppmraw -o - -"
     drawn = subprocess.run(command.split(), input=content, capture_output=True, check=True)
     assert not drawn.stderr, drawn.stderr
     image = Image.open(io.BytesIO(drawn.stdout))
-    return [(np.divide(image.size, fine), image.reduce(8))]
+    return [(np.divide(image.size, fine), image.reduce(times))]
 
 
 def render_png(content):

@@ -119,7 +119,9 @@ def assert_alike(job, page, look):
     """Two renderers may each move an edge by part of a pixel, and each has its own CMYK."""
     grays = (np.asarray(image.convert("L"), float) for image in (page, look))
     edges = max(sum(np.abs(np.diff(gray, axis=axis)).mean() for axis in (0, 1)) for gray in grays)
-    most = 3 + edges / 2 + 12 * (job.options.get("inks") == "cmyk")
+    # Among other inks, black is the process ink too.
+    inks = job.options.get("inks", "").split(",")
+    most = 3 + edges / 2 + 12 * (inks == ["cmyk"] or (len(inks) > 1 and "black" in inks))
     error = np.abs(_blocks(page, 4) - _blocks(look, 4)).mean()
     assert error < most, f"the file differs from the SVG by {error:.0f}, over {most:.0f}"
 

@@ -132,7 +132,8 @@ class Completer:
             out, home = map(self._scene.flatten, (there, back))
             points = np.concatenate([out, second.points[::-1], home, first.points[::-1]])
             links = {first.before: (out, second.after), second.before: (home, first.after)}
-            if self._try_patch(sorted({first.region, second.region}), points, 0, links):
+            parts, both = sorted({first.region, second.region}), Paths.concatenate([there, back])
+            if self._scene.find_inside(both).all() and self._try_patch(parts, points, 0, links):
                 self._sketch.erase(first.sides + second.sides)
                 self._sketch.add_bridge(first.before, there, second.after)
                 self._sketch.add_bridge(second.before, back, first.after)
@@ -179,7 +180,8 @@ class Completer:
         least = _LEAST_DEPTH * (self._scene.lengths[run.sides].sum() - _SHORT_RUN)
         line = self._scene.flatten(curve)
         points, links = np.append(line, run.points[::-1]), {run.before: (line, run.after)}
-        if not self._try_patch([run.region], points, least, links):
+        is_inside = self._scene.find_inside(curve).all()
+        if not (is_inside and self._try_patch([run.region], points, least, links)):
             return False
         self._sketch.erase(run.sides)
         self._sketch.add_bridge(run.before, curve, run.after)

@@ -62,7 +62,7 @@ def _stack_colors(art: Artwork, evidence: Evidence) -> list[Layer]:
     levels = np.append(find_levels(art, scene.is_drawn[:-1], order), -1)
     paths, regions, _ = redraw_objects(evidence, *decide_depths(evidence, levels), is_stacked=True)
     by_color = (paths.take(np.flatnonzero(scene.labels[regions] == label)) for label in order)
-    return paint_layers(art, order, [_unite_overlaps(x, scene.precision) for x in by_color])
+    return paint_layers(art, order, [_unite_overlaps(x, scene) for x in by_color])
 
 
 def _order_colors_by_objects(art: Artwork, evidence: Evidence) -> list[int]:
@@ -84,9 +84,9 @@ def _order_colors_by_objects(art: Artwork, evidence: Evidence) -> list[int]:
     return sort_colors(order, worths, fixed + bool(evidence.ground))
 
 
-def _unite_overlaps(paths: Paths, precision: float) -> Paths:
+def _unite_overlaps(paths: Paths, scene: Scene) -> Paths:
     """A cutter would cut along both outlines, through the piece that they make together."""
-    rough = paths.polygons(precision)
+    rough = paths.polygons(scene.precision)
     first, second = shapely.STRtree(rough).query(rough, "intersects")
     first, second = first[first < second], second[first < second]
     overlap = shapely.area(shapely.intersection(rough[first], rough[second])) > _LEAST_OVERLAP
@@ -96,7 +96,8 @@ def _unite_overlaps(paths: Paths, precision: float) -> Paths:
     sources = paths.take(united)
     pieces = shapely.get_parts(shapely.union_all(sources.polygons(FLATNESS)))
     rest = paths.take(np.setdiff1d(np.arange(len(paths)), united))
-    return Paths.concatenate([reduce_nodes(outline_in_curves(pieces, sources), precision), rest])
+    curves = reduce_nodes(outline_in_curves(pieces, sources), scene)
+    return Paths.concatenate([curves, rest])
 
 
 def _list_objects(art: Artwork, evidence: Evidence) -> list[Layer]:

@@ -8,6 +8,7 @@ import shapely
 from vecart.base.arrays import Ints, Points, offsets_of, owners_of, take_runs
 from vecart.geometry.paths import NODE, Paths
 from vecart.geometry.vectors import as_pairs
+from vecart.methods.objects.scene import Scene
 from vecart.methods.outlines.chain_segmentation import place_controls
 from vecart.methods.outlines.curves import Curves
 from vecart.methods.outlines.optimal_segmentation import FitLimits, MarkedChains, choose_pieces
@@ -21,13 +22,13 @@ _TOLERANCE, _DEAD_ZONE, _WORST_MISS = 0.4, 0.25, 1.5
 _CORNER_REACH = 3
 
 
-def reduce_nodes(paths: Paths, precision: float) -> Paths:
+def reduce_nodes(paths: Paths, scene: Scene) -> Paths:
     """The same shapes, with runs of pieces replaced by one where that is cheaper.
 
     This is the segmentation that made the pieces, allowed to break only at their nodes.
     """
-    old = _list_pieces(paths)
-    new = _merge_pieces(old, precision).paths()
+    old, precision = _list_pieces(paths), scene.precision
+    new = _merge_pieces(old, scene).paths()
     rings = replace(paths, shapes=new.shapes)
     is_better = np.diff(offsets_of(new.codes == NODE)[new.rings]) - 1 < np.diff(old.offsets)
     is_better &= shapely.is_simple(new.lines(precision / 4)) & (new.areas() * rings.areas() > 0)
@@ -35,7 +36,8 @@ def reduce_nodes(paths: Paths, precision: float) -> Paths:
     return replace(kept, shapes=paths.shapes)
 
 
-def _merge_pieces(old: Curves, precision: float) -> Curves:
+def _merge_pieces(old: Curves, scene: Scene) -> Curves:
+    precision = scene.precision
     points, starts, rings = _sample_rings(old)
     is_break, ones = np.zeros(len(points), bool), np.ones(len(rings) - 1)
     is_break[starts] = is_break[rings[1:] - 1] = True
@@ -61,7 +63,7 @@ def _merge_pieces(old: Curves, precision: float) -> Curves:
         as_pairs(points[index]), indices=owners_of(offsets + np.arange(len(offsets)))
     )
     misses = shapely.hausdorff_distance(courses, lines.lines(precision / 4))
-    is_near = misses < _WORST_MISS * precision
+    is_near = (misses < _WORST_MISS * precision) & scene.find_inside(lines)
     pieces, all_kinds, is_kept = old.pieces.copy(), old.kinds.copy(), np.ones(len(starts), bool)
     is_kept[
         take_runs(np.column_stack([first + 1, stop]).ravel(), 2 * np.flatnonzero(is_near))[0]

@@ -11,7 +11,7 @@ from vecart.methods.objects.depth_order import DepthOrder
 from vecart.methods.objects.primitive_fitting import measure_distances
 from vecart.methods.objects.primitive_search import WORST_MISS, Match, match_ring
 from vecart.methods.objects.regularity import regularize
-from vecart.methods.objects.scene import polygon_of
+from vecart.methods.objects.scene import Scene, polygon_of
 from vecart.methods.objects.sketch import Shapes, Sketch
 
 # How far a box's hidden side goes on, if there is room: the first as a share of its least size, and
@@ -84,7 +84,7 @@ def _draw_primitive(sketch: Sketch, match: Match) -> None:
     is_clear = np.abs(hidden[:, None] - scene.starts[sides]).min(1) > _LONGEST_SEAM
     depths = [_TUCK_SHARE * min(match.shape.a, match.shape.b), *_TUCK_DEPTHS] * int(free.any())
     for depth in [*depths, 0]:
-        shape = _grow(match.shape, np.where(free, depth, 0.0))
+        shape = _stop_at_frame(_grow(match.shape, np.where(free, depth, 0.0)), scene)
         is_seam = is_clear & (measure_distances(shape, hidden) > -margin)
         area = find_hidden_area(scene, match._replace(shape=shape))
         if is_seam.sum() < _LONGEST_SEAM and sketch.hide(match.regions, area, margin):
@@ -108,3 +108,13 @@ def _grow(shape: Primitive, depths: Floats) -> Primitive:
     center = shape.center + shape.axis * complex(right - left, down - up) / 2
     a, b = shape.a + (right + left) / 2, shape.b + (down + up) / 2
     return shape._replace(x=center.real, y=center.imag, a=a, b=b)
+
+
+def _stop_at_frame(shape: Primitive, scene: Scene) -> Primitive:
+    """A level box's side that is fitted to the picture's edge may lie a little beyond it."""
+    if not shape.is_box or shape.angle:
+        return shape
+    x, y, size = shape.x, shape.y, scene.size
+    room = np.array([size.real - x - shape.a, size.imag - y - shape.b, x - shape.a, y - shape.b])
+    is_over = (room < 0) & (room > -WORST_MISS * scene.precision)
+    return _grow(shape, room * is_over) if is_over.any() else shape

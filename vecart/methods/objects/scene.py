@@ -19,6 +19,8 @@ _FLATNESS = 0.5
 _STUB = 1.5
 # Share of a shape's size. Tuned on small type and on icon sets.
 _PRECISION_PER_SIZE = 0.004
+# Pixels. Chosen: too little to be written, even where a pixel is a millimeter.
+_HAIR = 0.002
 
 
 class Scene:
@@ -61,6 +63,11 @@ class Scene:
         """The samples along these sides, and which of them each is on."""
         index, offsets = follow_sides(self.samples.offsets, np.array(sides, np.int64))
         return self.samples.points[index], owners_of(offsets)
+
+    def find_inside(self, curves: Paths) -> Bools:
+        """Which of them keep within the picture."""
+        left, top, right, bottom = shapely.bounds(curves.lines(_HAIR)).T
+        return np.min([left, top, self.size.real - right, self.size.imag - bottom], 0) > -_HAIR
 
     def find_overlapped(self, area: shapely.Geometry, margin: float) -> Ints:
         """The regions into which an area reaches by more than `margin` pixels, with any outside."""

@@ -121,7 +121,7 @@ class Sketch:
         is_free = np.array([ring[0] not in self._primitives for own in shapes for ring in own])
         paths = make_symmetric(paths, is_free, scene.size, scene.precision)
         return Shapes(
-            reduce_nodes(paths, scene.precision),
+            reduce_nodes(paths, scene),
             regions[[own[0] for own in members]],
             [self._primitives.get(own[0][0]) if len(own) == 1 else None for own in shapes],
         )
