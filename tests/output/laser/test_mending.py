@@ -66,3 +66,13 @@ def test_a_hair_that_would_cross_itself_when_rounded_is_removed():
     (cut,), _ = mending.mend_cuts(np.array([shapely.Polygon(corners)]), MACHINE)
     assert shapely.transform(cut, lambda points: points.round(3)).is_valid
     assert cut.area == pytest.approx(92.5, abs=0.01)
+
+
+def test_the_beam_frees_no_crumb_that_hangs_on_a_neck_narrower_than_itself():
+    crumb = box(9.9, 5, 10.1, 5.3) | shapely.Point(10, 5.6).buffer(0.35)
+    cuts, limits = np.array([box(5, 5, 15, 15) - crumb]), {"kerf": 0.3}
+    assert find_broken_promises(np.append(cuts, SHEET), **limits) == ["the sheet is one piece"]
+    mended, notes = mending.mend_cuts(cuts, Machine.of(limits))
+    assert not notes
+    assert not find_broken_promises(np.append(mended, SHEET), **limits)
+    assert shapely.area(mended).sum() == pytest.approx(100, abs=0.5)

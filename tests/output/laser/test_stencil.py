@@ -152,3 +152,10 @@ def test_light_holes_cut_the_paper_of_a_poster_with_named_inks():
     )
     assert shapely.area(plain[:-1]).sum() > 1000
     assert shapely.area(inked) == pytest.approx(shapely.area(plain), rel=0.01)
+
+
+@pytest.mark.parametrize("paper", ["black", "#101820", "ivory"])
+def test_a_posters_dark_tone_is_cut_also_where_it_is_the_paper(paper):
+    disc = np.clip(np.hypot(X - 50, Y - 50) - 30, 0, 1)
+    (hole,) = holes_of(vecart.poster(disc, for_="laser", width=100, paper=paper))
+    assert hole.area == pytest.approx(np.pi * 30**2, rel=0.05)

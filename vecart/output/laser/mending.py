@@ -71,6 +71,7 @@ def mend_cuts(
         faults = find_faults(cuts, machine, frees_islands)
     lost = cuts[faults.unsound]
     cuts = np.concatenate([*sound, cuts[~faults.unsound]])
+    cuts = _cut_past_crumbs(cuts, machine.kerf)
     if len(lost) == 0:
         return cuts, ()
     x, y = lost[shapely.area(lost).argmax()].point_on_surface().coords[0]
@@ -145,6 +146,20 @@ def _remove_hairs(cuts: Geometries) -> Geometries:
     crossed = ~shapely.is_valid(cuts)
     cuts[crossed] = shapely.make_valid(cuts[crossed], method="structure", keep_collapsed=False)
     return split_polygons(cuts)
+
+
+def _cut_past_crumbs(cuts: Geometries, kerf: float) -> Geometries:
+    """The beam burns through any neck narrower than itself, and frees what hangs on it. On a sound
+    cut that is only a crumb, too short to be a web, so the path need not go around it."""
+    chosen = np.flatnonzero(_find_concave(cuts) & (shapely.get_num_interior_rings(cuts) == 0))
+    if not (kerf and len(chosen)):
+        return cuts
+    cuts, burned = cuts.copy(), offset_round(cuts[chosen], kerf / 2 + _HAIR)
+    for k, hole in zip(chosen.tolist(), burned, strict=True):
+        for crumb in map(shapely.Polygon, hole.interiors):
+            joined = cuts[k].union(offset_round(crumb, kerf / 2 + SAFETY))
+            cuts[k] = _remove_hairs(np.array([shapely.Polygon(joined.exterior)]))[0]
+    return cuts
 
 
 def measure_cuts(cuts: Geometries, sheet: shapely.Polygon, machine: Machine) -> dict[str, float]:

@@ -32,7 +32,7 @@ def choose_opening(
 ) -> shapely.Geometry:
     """Half of the colors, as one shape. `shapes` are those of all `layers`.
 
-    They are those darker than the middle of the range of grays, or lighter. Bare paper is white.
+    They are those darker than the middle of the range of grays, or lighter. Bare paper counts too.
     """
     layer_grays = [np.full(len(layer), layer.paint.rgb[0] @ LUMA) for layer in layers]
     grays, art = np.concatenate([np.zeros(0), *layer_grays]), document.page.art
@@ -43,18 +43,18 @@ def choose_opening(
         # The one fill is the sheet that they are scored on.
         return shapely.Polygon()
     lightest = np.append(grays, scored).max(initial=0) if is_covered else 255
-    darkest = np.append(grays, scored).min(initial=255)
+    bare = np.dot(parse_color(document.paper or "white"), LUMA)
+    darkest = np.append(grays, scored).min(initial=255 if is_covered else bare)
     middle = (lightest + darkest) / 2 if lightest - darkest >= 1 else 128
     chosen = (grays < middle) == (machine.holes == "dark")
     if document.transparent and not is_covered:
         # Such shapes show only by their outline, so they would vanish from the sheet.
         alone = ~_find_attached(shapes, chosen)
         chosen |= alone & (grays > _NEARLY_WHITE) if chosen.any() else alone
-    elif machine.holes == "light" and not is_covered:
-        # The bare paper is the lightest color, though it has no shape.
+    elif not is_covered and (bare < middle) == (machine.holes == "dark"):
+        # The bare paper is to be cut, though it has no shape.
         whole = shapely.box(art.left, art.top, art.left + art.width, art.top + art.height)
-        if np.dot(parse_color(document.paper or "white"), LUMA) >= middle:
-            return (document.mask or whole).difference(_merge_shapes(shapes[~chosen]))
+        return (document.mask or whole).difference(_merge_shapes(shapes[~chosen]))
     return _merge_shapes(shapes[chosen]).buffer(-SAFETY, join_style="mitre")
 
 
