@@ -22,3 +22,10 @@ def test_the_areas_of_curved_shapes_are_the_limit_of_their_polygons():
         paths = drawing._document.layers[-1].paths
         assert paths.codes.any()
         assert paths.areas() == pytest.approx(shapely.area(paths.polygons(1e-6)), rel=1e-5)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_ring_of_too_few_points_has_no_area(count):
+    points = np.array([(20, 20)] * count + [(0, 0), (9, 0), (9, 9), (0, 9), (0, 0)], float)
+    paths = Paths.of_lines(points, np.array([0, count, count + 5]))
+    assert shapely.area(paths.polygons(0.01)).tolist() == [0, 81]

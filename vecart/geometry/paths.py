@@ -26,6 +26,8 @@ NODE, CONTROL, THROUGH = 0, 1, 2
 RISE_MARGIN = 1.25
 # No unit. Derived: Wang's bound for a Bezier curve of degree k is k (k - 1) / 8, and k is 3.
 _CUBIC_BOUND = 0.75
+# Points. Derived: a triangle, and its first point again. shapely takes no shorter ring.
+_FEWEST_RING_POINTS = 4
 # Chosen: what is made from so many points on the way to a file takes about 100 MB.
 POINTS_PER_BATCH = 600_000
 
@@ -223,8 +225,13 @@ class Paths:
         first_rings = flat.shapes[:-1][np.diff(flat.shapes) > 0]
         outer[first_rings] = True
         parts = np.append(np.flatnonzero(outer), len(outer))
-        offsets = flat.rings, parts, np.searchsorted(parts, flat.shapes)
-        shapes = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, flat.points, offsets)
+        points, rings = flat.points, flat.rings
+        if (lacking := np.maximum(_FEWEST_RING_POINTS - np.diff(rings), 0)).any():
+            # Such a ring has no area, and is dropped below.
+            lasts = (rings[1:] - 1).repeat(lacking)
+            points, rings = np.insert(points, lasts, points[lasts], 0), rings + offsets_of(lacking)
+        offsets = rings, parts, np.searchsorted(parts, flat.shapes)
+        shapes = shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)
         # Curves that pass closer than the tolerance may cross once they are flattened.
         crossed = ~shapely.is_valid(shapes)
         shapes[crossed] = shapely.make_valid(

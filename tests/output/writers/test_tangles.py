@@ -7,7 +7,7 @@ import shapely
 import vecart
 from tests.support import rendered
 from tests.sweep.readers import read_svg
-from vecart.geometry.paths import CONTROL, NODE, Paths
+from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.model.document import Box, Document, Page
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
@@ -48,3 +48,15 @@ def test_rounding_does_not_cross_a_long_ring_of_curves(detour):
     ((ring,),) = (each.lines for each in read_svg(drawing.to_bytes())[1])
     assert shapely.Polygon(ring).is_valid
     assert shapely.Polygon(ring).area == pytest.approx(np.pi * 30**2, rel=0.002)
+
+
+def test_a_lens_of_arcs_too_flat_to_write_leaves_no_ring():
+    ring = [(52.2353, 59.8034), (52.2334, 59.7824), (52.2351, 59.7613), (52.237, 59.7824)]
+    points = np.array([*ring, ring[0], *SQUARE.exterior.coords])
+    codes = np.full(len(points), NODE, np.uint8)
+    codes[[1, 3]] = THROUGH
+    paths = Paths(points, codes, np.array([0, len(ring) + 1, len(points)]), np.arange(3))
+    layer = Layer("ink", paths, Paint.solid("black"))
+    drawing = vecart.Drawing(Document(Page(200, 200, Box(0, 0, 200, 200)), (layer,)))
+    ((square,),) = (each.lines for each in read_svg(drawing.to_bytes())[1])
+    assert shapely.Polygon(square).equals(SQUARE)

@@ -42,7 +42,7 @@ def path_data(paths: Paths, breaks: Ints, places: int) -> list[str]:
     words = _spell_steps(steps, commands, places)
     words[needless] = ""
     words[closing, 2] += _LETTERS[_CLOSE]
-    _spell_arcs(paths, points / unit, places, words)
+    _spell_arcs(paths, places, words)
     flat = words.ravel().tolist()
     return ["".join(flat[3 * start : 3 * stop]) for start, stop in pairwise(path_starts.tolist())]
 
@@ -99,18 +99,27 @@ def _spell_number(value: float, places: int) -> str:
     return f"-{text}" if value < 0 else text
 
 
-def _spell_arcs(paths: Paths, rounded: Floats, places: int, words: NDArray[np.object_]) -> None:
+def measure_written_arcs(paths: Paths, unit: float) -> tuple[Ints, Floats, Floats, Bools]:
+    """Each arc's middle point, its half turn t, its rounded chord, and whether it is flat.
+
+    It bows by about chord |t| / 4, and is flat if that is under a quarter of the last place.
+    """
+    middles = np.flatnonzero(paths.codes == THROUGH)
+    start, middle, end = (paths.points[middles + step] for step in (-1, 0, 1))
+    turns = half_turns(start, middle, end)
+    chords = np.linalg.norm(np.rint(end * unit) - np.rint(start * unit), axis=1)
+    return middles, turns, chords / unit, chords * np.abs(turns) < 1
+
+
+def _spell_arcs(paths: Paths, places: int, words: NDArray[np.object_]) -> None:
     """Replace the words of each arc's middle point with its radii and flags.
 
-    An arc that turns by 2 t has the radius chord / (2 sin |t|), and bows by about chord |t| / 4.
-    One that bows by under a quarter of the last place is written as a line. A radius has
-    one place more than a point: the dots of an even screen would all round it the same way.
+    An arc that turns by 2 t has the radius chord / (2 sin |t|). That has one place more than a
+    point: the dots of an even screen would all round it the same way.
     """
-    points, middles = paths.points, np.flatnonzero(paths.codes == THROUGH)
-    turns = half_turns(points[middles - 1], points[middles], points[middles + 1])
-    chords = np.linalg.norm(rounded[middles + 1] - rounded[middles - 1], axis=1)
-    for middle, t, chord in zip(middles.tolist(), turns.tolist(), chords.tolist(), strict=True):
-        if chord * abs(t) < 10.0**-places:
+    arcs = (each.tolist() for each in measure_written_arcs(paths, 10.0**places))
+    for middle, t, chord, is_flat in zip(*arcs, strict=True):
+        if is_flat:
             words[middle] = "l", "", ""
         else:
             radius = _spell_number(chord / (2 * np.sin(abs(t))), places + 1)

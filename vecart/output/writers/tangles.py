@@ -8,11 +8,14 @@ import shapely
 from vecart.base.arrays import Bools, Floats, Geometries, offsets_of
 from vecart.geometry.paths import CONTROL, NODE, THROUGH, Paths
 from vecart.model.layer import Layer
+from vecart.output.writers.svg_path_data import measure_written_arcs
 
 # Points. Chosen: a longer ring of cubics is worth more as curves than as a sound polygon.
 _MOST_CURVED_POINTS = 100
 # Steps of the last place. Chosen: a flattened curve strays about as far as rounding moves it.
 _CHORD_ERROR = 0.5
+# The same. Chosen: curves are tested more finely, since chords can miss a crossing.
+_TESTED_CHORD_ERROR = 0.1
 # Steps of the last place. Chosen: rounding can tie a loop in a cubic this small, which no eye sees.
 _TINY_CUBIC = 4
 # Chosen: a ring that still crosses itself then was not crossed by rounding.
@@ -24,7 +27,7 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     if layer.stroke_width is not None or len(layer.paths.points) == 0:
         return layer
     unit = 10.0**places
-    paths = _straighten_tiny_cubics(layer.paths, _TINY_CUBIC / unit)
+    paths = _straighten_slight_curves(layer.paths, unit)
     layer = replace(layer, paths=paths)
     rings = replace(paths, points=_round(paths, unit), shapes=np.arange(len(paths.rings)))
     counts, firsts = np.diff(paths.rings), paths.rings[:-1]
@@ -34,13 +37,14 @@ def without_tangles(layer: Layer, places: int) -> Layer:
     # Nearly all cells and discs are plainly sound, and a full test would double the time to write.
     is_sound = (is_straight | is_all_arcs) & _find_convex(rings)
     doubtful = np.flatnonzero(~is_sound & (~has_cubics | (counts <= _MOST_CURVED_POINTS)))
-    polygons = _enclose(rings.take(doubtful).flattened(_CHORD_ERROR))
+    polygons = _enclose(rings.take(doubtful).flattened(_TESTED_CHORD_ERROR))
     is_tangled = ~shapely.is_valid(polygons) | shapely.is_empty(polygons)
     if not is_tangled.any():
         return layer
 
     tangled = doubtful[is_tangled]
-    areas = shapely.make_valid(polygons[is_tangled], method="structure", keep_collapsed=False)
+    chords = _enclose(rings.take(tangled).flattened(_CHORD_ERROR))
+    areas = shapely.make_valid(chords, method="structure", keep_collapsed=False)
     areas = shapely.set_precision(areas, 1)
     is_left = ~shapely.is_empty(areas)
     is_hole = replace(rings, points=paths.points).take(tangled).flattened(1 / unit).ring_areas() < 0
@@ -71,14 +75,15 @@ def places_for_long_rings(layer: Layer, places: int) -> int:
     return places
 
 
-def _straighten_tiny_cubics(paths: Paths, size: float) -> Paths:
-    """A cubic whose four points lie within a square of that size becomes its chord."""
+def _straighten_slight_curves(paths: Paths, unit: float) -> Paths:
+    """A tiny cubic becomes its chord, and so does an arc that would be written as a line."""
     cubics = np.flatnonzero(paths.codes == CONTROL)[::2, None] + np.arange(-1, 3)
-    tiny = cubics[np.ptp(paths.points[cubics], axis=1).max(1) <= size]
-    if len(tiny) == 0:
+    tiny = cubics[np.ptp(paths.points[cubics], axis=1).max(1) <= _TINY_CUBIC / unit]
+    middles, _, _, is_flat = measure_written_arcs(paths, unit)
+    if len(tiny) == 0 and not is_flat.any():
         return paths
     is_kept = np.ones(len(paths.points), bool)
-    is_kept[tiny[:, 1:3]] = False
+    is_kept[tiny[:, 1:3]] = is_kept[middles[is_flat]] = False
     rings = offsets_of(is_kept)[paths.rings]
     return Paths(paths.points[is_kept], paths.codes[is_kept], rings, paths.shapes)
 
