@@ -62,3 +62,13 @@ def test_a_palette_that_leaves_one_color_says_so(style):
     with pytest.warns(vecart.VecartWarning, match="nearest to #000000 in the palette"):
         style(photo("camera", "L"), cells=30, palette="gold,red,black")
     assert not style(photo("camera", "L"), cells=30, palette="white,red,black").notes
+
+
+@pytest.mark.parametrize("style", [vecart.mosaic, vecart.halftone])
+def test_a_mask_does_not_make_a_region_of_each_pixel(style):
+    small = photo("coffee", "RGB", 100)[5:55, 20:70]
+    whole, masked = (
+        len(style(small, cells=20, method="regions", mask=mask).layers[-1])
+        for mask in (None, "circle")
+    )
+    assert masked < 1.5 * whole

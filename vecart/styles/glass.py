@@ -63,7 +63,8 @@ def draw(
         tones = gamma, contrast, invert
         return draw_window(request, Glazing(cells, lead, min_piece, stock, paper, tones))
     placing = Placing(cells, method, CellUse.PANES, detail, request.seed, request.effort)
-    job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
+    look = Look(crispness=0.6, is_solid=True, keeps_pixels=method == "regions")
+    job = Job(request, count_pixels_for_cells(placing), look)
     placing = job.frame_cells(placing, least=2 * (min_piece + lead))
     coverage, opacity = job.picture.coverage_and_opacity()
     image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, paper)

@@ -59,9 +59,8 @@ def draw(
         detail = 0.0
     inking.check(request.target, 1 if lpi else placing.cells)
     estimate = screen.estimate_cells(placing.cells, request.settings)
-    job = Job(
-        request, count_pixels_for_cells(placing._replace(cells=estimate)), Look(is_pierced=True)
-    )
+    look = Look(is_pierced=True, keeps_pixels=method == "regions")
+    job = Job(request, count_pixels_for_cells(placing._replace(cells=estimate)), look)
     if lpi:
         area = job.layout.width * job.layout.height
         cells = screen.count_cells(area, len(parse_inks(inks, paper)), job.machine)

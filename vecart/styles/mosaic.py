@@ -42,7 +42,8 @@ def draw(
     # Tiles with joints between them must be stout, as glass must.
     use = CellUse.PANES if grout else CellUse.TILES
     placing = Placing(cells, method, use, detail, request.seed, request.effort, alpha)
-    job = Job(request, count_pixels_for_cells(placing), Look(crispness=0.6, is_solid=True))
+    look = Look(crispness=0.6, is_solid=True, keeps_pixels=method == "regions")
+    job = Job(request, count_pixels_for_cells(placing), look)
     # A face's tiles are far smaller than the rest, and joints of one width would eat them.
     tapers = job.picture.importance is not None and job.is_automatic("grout")
     placing = job.frame_cells(placing, least=0 if tapers else _JOINTS_PER_TILE * grout)
