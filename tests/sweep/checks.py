@@ -110,10 +110,8 @@ def _check_files(job, drawing, path, notes):
                 assert_alike(job, _cut_out_art(page, drawing), _cut_out_art(look, drawing))
             elif job.format == "eps":
                 assert_alike(job, page, readers.render_svg(_as_eps_shows(svg, drawing), size))
-            elif job.format == "pdf" and job.target == "laser":
-                assert_alike(job, page, readers.render_svg(_widen_hairlines(svg, job), size))
             elif job.format == "pdf":
-                assert_alike(job, page, look)
+                assert_alike(job, page, readers.render_svg(_widen_hairlines(svg, job), size))
     if job.target != "print":
         look = _render_mockup(drawing, size)
     if drawing.report.get("kind") == "ink":
@@ -139,7 +137,11 @@ def _widen_hairlines(svg, job):
     """To one pixel, the least that pdfium draws."""
     usual = "72" if job.options.get("machine") == "cricut" else 25.4
     pixel = float(job.options.get("svg_units", usual)) / 25.4 / readers.FINE
-    return re.sub(rb'stroke-width="[^"]*"', b'stroke-width="%f"' % pixel, svg)
+    return re.sub(
+        rb'stroke-width="([^"]*)"',
+        lambda old: b'stroke-width="%f"' % max(float(old[1]), pixel),
+        svg,
+    )
 
 
 def _render_mockup(drawing, size):

@@ -12,8 +12,8 @@ from vecart.options.option import options_of
 
 # The last have a speck in a DXF, crowded holes, a long ring that rounding would cross, a stencil of
 # paper alone, a cut that a restored arc would cross, waves with short handles, a box and a
-# curve that were fitted beyond the picture's edge, and an arc that grazes its own ring.
-SLICE = [*range(3 * len(STYLES)), 48, 286, 312, 524, 644, 903, 30675, 31683, 30984]
+# curve that were fitted beyond the picture's edge, and a cut that rounding would pinch.
+SLICE = [*range(3 * len(STYLES)), 48, 286, 312, 524, 644, 903, 30675, 31683, 32275]
 
 
 @pytest.mark.slow

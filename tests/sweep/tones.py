@@ -132,11 +132,13 @@ def assert_rightly_empty(job, picture, notes):
     paper = "white" if job.target == "laser" else given("paper", "white")
     bare = 0 if job.target == "laser" and given("holes") == "light" else luma_of(paper)
     offsets = np.abs(_blocks(on_paper(picture, (bare,) * 3), 16) - bare)
-    # `trace` takes a plain sheet of any color for paper.
+    # `trace` and `poster` take a plain sheet of any color for paper.
     shown = offsets[_blocks(picture.getchannel("A"), 16) > 250]
-    is_pale = offsets.mean() < 26 or (job.style == "trace" and len(shown) and np.ptp(shown) < 26)
-    has_colors = bool(SETS_COLORS & set(job.options))
     is_flat = job.style in ("trace", "poster")
+    is_pale = offsets.mean() < 26 or (is_flat and len(shown) and np.ptp(shown) < 26)
+    # Unexposed, a poster inks only what is beyond mid-gray.
+    is_pale = is_pale or (given("auto_exposure") is False and np.mean(offsets > 128) < 0.1)
+    has_colors = bool(SETS_COLORS & set(job.options))
     causes = {
         "too near to the paper's tone|color of the paper|picture is blank": is_pale or has_colors,
         "taken for (paper|background)": is_pale or has_colors or given("stock"),

@@ -60,3 +60,14 @@ def test_a_lens_of_arcs_too_flat_to_write_leaves_no_ring():
     drawing = vecart.Drawing(Document(Page(200, 200, Box(0, 0, 200, 200)), (layer,)))
     ((square,),) = (each.lines for each in read_svg(drawing.to_bytes())[1])
     assert shapely.Polygon(square).equals(SQUARE)
+
+
+def test_an_arc_that_grazes_its_own_ring_does_not_cross_it():
+    ring = [(54.69, 39.67), (54.5062, 39.67), (54.5062, 39.14), (54.53, 39.3183), (54.5151, 39.341)]
+    points = np.array([*ring, (54.5096, 39.3915), (54.5472, 39.4256), ring[0]])
+    codes = np.array([NODE] * 5 + [THROUGH] + [NODE] * 2, np.uint8)
+    layer = Layer("ink", Paths(points, codes, np.array([0, 8]), np.arange(2)), Paint.solid("black"))
+    drawing = vecart.Drawing(Document(Page(120, 85, Box(39, 25, 42, 34)), (layer,)))
+    (written,) = read_svg(drawing.to_bytes())[1]
+    assert written.lines
+    assert all(shapely.Polygon(each).is_valid for each in written.lines)

@@ -149,11 +149,9 @@ def _remove_hairs(cuts: Geometries) -> Geometries:
 
 
 def _cut_past_crumbs(cuts: Geometries, kerf: float) -> Geometries:
-    """The beam burns through any neck narrower than itself, and frees what hangs on it. On a sound
-    cut that is only a crumb, too short to be a web, so the path need not go around it."""
+    """The beam burns through any neck narrower than itself, and rounding closes one of a hair.
+    What hangs on it in a sound cut is a crumb, too short to be a web, and is not worth a loop."""
     chosen = np.flatnonzero(_find_concave(cuts) & (shapely.get_num_interior_rings(cuts) == 0))
-    if not (kerf and len(chosen)):
-        return cuts
     cuts, burned = cuts.copy(), offset_round(cuts[chosen], kerf / 2 + _HAIR)
     for k, hole in zip(chosen.tolist(), burned, strict=True):
         for crumb in map(shapely.Polygon, hole.interiors):
