@@ -3,11 +3,13 @@ import pickle
 
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 from scipy import ndimage
 
 import vecart
 from tests.support import blocks, page_of_text, photo, rendered
+from tests.sweep.readers import read_gcode
 from vecart.geometry import bitmap_runs
 from vecart.methods.dithering import direct_binary_search
 from vecart.raster.resampling import resize_without_ringing
@@ -151,3 +153,18 @@ def test_atkinson_passes_an_eighth_to_each_of_six_neighbors():
         for down, right in (0, 1), (0, 2), (1, -1), (1, 0), (1, 1), (2, 0):
             values[y + down, x + 1 + right] += (values[y, x + 1] - white[y, x]) / 8
     assert np.array_equal(bitmap(dithered(gray, method="atkinson")), white)
+
+
+@pytest.mark.parametrize(("color", "luminance"), [((1, 0, 0), 0.2126), ((0, 1, 1), 0.7874)])
+def test_linear_light_is_a_colors_luminance(color, luminance):
+    drawing = dithered(np.full((80, 80, 3), color, float), linear=True, method="floyd-steinberg")
+    white = np.asarray(Image.open(io.BytesIO(drawing.to_bytes("png"))).convert("1"))
+    assert white.mean() == pytest.approx(luminance, abs=0.01)
+
+
+def test_a_contour_around_an_engraving_is_cut_whole_and_not_scanned(tmp_path):
+    disc = np.dstack([np.zeros((40, 40, 3)), np.hypot(*np.mgrid[-19.5:20, -19.5:20]) < 15])
+    vecart.dither(disc, for_="laser", width=40, dpi=30, contour=3).save(tmp_path / "a.gcode")
+    cut = shapely.LineString(read_gcode(tmp_path / "a.gcode")[-1])
+    assert cut.is_ring
+    assert cut.length == pytest.approx(2 * np.pi * 18, rel=0.05)

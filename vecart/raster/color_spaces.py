@@ -14,6 +14,10 @@ SRGB = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 # Shares of brightness, from ITU-R BT.601.
 _RED_LUMA, _BLUE_LUMA = 0.299, 0.114
 LUMA = np.array([_RED_LUMA, 0.587, _BLUE_LUMA])
+# No unit. The luminance of linear red, green and blue, from ITU-R BT.709.
+_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
+# Entries in the table that decodes sRGB. Chosen: 16 to each level of an 8-bit picture.
+_DECODING_ENTRIES = 4096
 
 
 def decode_srgb(srgb: Floats) -> Floats:
@@ -83,6 +87,15 @@ def scale_chroma(image: Pixels, chroma: float) -> Pixels:
     if chroma == 1 or len(image) < 3:
         return image
     return np.concatenate([chroma * image[:3] + (1 - chroma) * luma(image[:3]), image[3:]])
+
+
+def measure_luminance(image: Pixels) -> Pixels:
+    """Linear light, shaped (1, height, width), from an sRGB image of one or three channels."""
+    table = decode_srgb(np.linspace(0, 1, _DECODING_ENTRIES)).astype(np.float32)
+    light = table[np.rint((_DECODING_ENTRIES - 1) * image).astype(np.int16)]
+    if len(light) == 1:
+        return light
+    return np.einsum("c,cyx->yx", _LUMINANCE, light)[None]
 
 
 def scale_palette_chroma(palette: Floats, chroma: float) -> Floats:

@@ -34,7 +34,7 @@ from vecart.output.toolpaths.scan_lines import scan_lines
 from vecart.picture.extension import Margins, extend_alpha
 from vecart.picture.reading import Picture
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_unit_range
-from vecart.raster.color_spaces import decode_srgb, luma
+from vecart.raster.color_spaces import luma, measure_luminance
 from vecart.raster.resampling import filter_without_ringing, resize, resize_without_ringing
 from vecart.styles.ink_plates import separate_picture
 from vecart.styles.job import Job
@@ -141,8 +141,11 @@ def _read_grays(
     for rows in _cut_into_strips(picture.height, picture.width):
         tones = adjust_tones(replace(picture, color=picture.color[rows]), gamma, contrast, invert)
         opacity = None if picture.alpha is None else to_unit_range(picture.alpha[rows])
-        gray = composite_on_paper(luma(tones), opacity, "black" if is_light else None)
-        image[:, rows] = decode_srgb(gray.astype(np.float64)) if linear else gray
+        paper = "black" if is_light else None
+        if linear:
+            image[:, rows] = measure_luminance(composite_on_paper(tones, opacity, paper))
+        else:
+            image[:, rows] = composite_on_paper(luma(tones), opacity, paper)
     return image
 
 

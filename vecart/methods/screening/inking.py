@@ -12,12 +12,8 @@ from vecart.model.inks import Ink, parse_inks
 from vecart.options.catalog import MOST_CELLS, USUAL_BLACK, USUAL_INK_LIMIT
 from vecart.options.machine import Machine
 from vecart.picture.press_profile import separate_with_profile
-from vecart.raster.color_spaces import decode_srgb, luma, parse_colors
+from vecart.raster.color_spaces import luma, measure_luminance, parse_colors
 
-# No unit. The luminance of linear red, green and blue, from ITU-R BT.709.
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
-# Entries in the table that decodes sRGB. Chosen: 16 to each level of an 8-bit picture.
-_DECODING_ENTRIES = 4096
 # Levels of 255, in the paper's brightest channel. Chosen: inks that multiply barely show below it.
 _DARKEST_PROCESS_PAPER = 64
 # Percent. Derived: four solid inks, which leaves a profile's own limit in force.
@@ -90,19 +86,10 @@ class Inking(NamedTuple):
 
     def _separate_one_ink(self, image: Pixels, ink: Ink, machine: Machine) -> Pixels:
         """1 - gray, as in the halftoning paper; or the gray itself, where dots are the light."""
-        gray = _measure_luminance(image) if self.linear else luma(image)
+        gray = measure_luminance(image) if self.linear else luma(image)
         if machine.target == "laser":
             dots_are_light = machine.holes == "light"
         else:
             dots_are_light = is_lighter_than_paper(ink.color, self.paper)
         most = min((self.limit or _NO_INK_LIMIT) / 100, 1)
         return np.clip(gray if dots_are_light else 1 - gray, 0, most)
-
-
-def _measure_luminance(image: Pixels) -> Pixels:
-    """Linear light, shaped (1, height, width), from an sRGB image of one or three channels."""
-    table = decode_srgb(np.linspace(0, 1, _DECODING_ENTRIES)).astype(np.float32)
-    light = table[np.rint((_DECODING_ENTRIES - 1) * image).astype(np.int16)]
-    if len(light) == 1:
-        return light
-    return np.einsum("c,cyx->yx", _LUMINANCE, light)[None]

@@ -72,6 +72,8 @@ def _trace_axes(shape: shapely.Geometry, parts: Geometries, width: float) -> Geo
     shapely.prepare([padded, near])
     walls = sample_rims(split_polygons(padded), spacing).points
     walls = walls[shapely.contains_xy(near, walls.real, walls.imag)]
+    if len(walls) == 0:
+        return parts[:0]
     # QJ joggles the points, many of which lie on one line. Far corners bound every edge.
     corners = walls.mean() + 4 * (np.abs(walls - walls.mean()).max() + width) * 1j ** np.arange(4)
     sites = np.append(walls, corners)

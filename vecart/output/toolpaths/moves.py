@@ -62,7 +62,7 @@ def _plan_lines(document: Document, layer: Layer, lines: Paths) -> Moves:
         usual_power = _MARKING_POWER * power if cuts else power
         feed = machine.engrave_feed
         power = usual_power if machine.engrave_power is None else machine.engrave_power
-    if document.bitmap and len(points):
+    if document.bitmap and layer.burn_width and len(points):
         return Moves(
             *_scan_rows(points, overscan_of(machine), placement.x_range), feed, power, True
         )
