@@ -72,3 +72,12 @@ def test_a_mask_does_not_make_a_region_of_each_pixel(style):
         for mask in (None, "circle")
     )
     assert masked < 1.5 * whole
+
+
+@pytest.mark.parametrize(
+    ("style", "own"), [(vecart.mosaic, {"cells": 300}), (vecart.trace, {"kind": "photo"})]
+)
+def test_two_colors_show_the_pictures_tones(style, own):
+    picture = photo("astronaut", "RGB")[30:, :90]
+    seen = rendered(style(picture, colors=2, **own), 90, 98) @ [0.3, 0.59, 0.11]
+    assert np.corrcoef(seen.ravel(), (picture @ [0.3, 0.59, 0.11]).ravel())[0, 1] > 0.7

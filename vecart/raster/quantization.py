@@ -21,6 +21,11 @@ _ROUNDS_PER_CENTER = 4
 _SAMPLES, _TRIALS, _ROUNDS = 20_000, 3, 15
 
 
+def choose_chroma(count: int) -> float:
+    """The stretch for so many colors. Two must be a dark and a light one, to show a picture."""
+    return CLUSTERING_CHROMA if count > 2 else 1.0
+
+
 def k_means_centers(samples: Floats | Pixels, count: int, seed: int, effort: Effort) -> Floats:
     """At most `count` centers that nearly minimize the sum, over (n, channels) samples, of the
     squared distance to the nearest center. It is the best of a few runs of Lloyd's algorithm."""

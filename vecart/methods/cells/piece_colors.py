@@ -12,7 +12,7 @@ from vecart.geometry.paths import Paths
 from vecart.model.layer import Layer
 from vecart.model.paint import Paint
 from vecart.raster.color_spaces import parse_colors, scale_palette_chroma, srgb_to_lab
-from vecart.raster.quantization import CLUSTERING_CHROMA, k_means_centers, nearest_centers
+from vecart.raster.quantization import choose_chroma, k_means_centers, nearest_centers
 
 # Chosen: so many pieces stand for all, in choosing among a palette's colors.
 _MOST_SAMPLES = 3000
@@ -62,9 +62,10 @@ def warn_of_one_color(layers: list[Layer], colors: Bytes, stock: Stock) -> list[
 
 def _mix_colors(colors: Bytes, samples: Bytes, stock: Stock) -> tuple[Bytes, Ints]:
     """The colors in stock, and which each piece takes, by k-means with chroma stretched."""
-    vivid, drawn = (scale_palette_chroma(x / 255, CLUSTERING_CHROMA) for x in (colors, samples))
+    chroma = choose_chroma(stock.most or 1)
+    vivid, drawn = (scale_palette_chroma(x / 255, chroma) for x in (colors, samples))
     centers = k_means_centers(drawn, stock.most or 1, stock.seed, stock.effort)
-    held = np.rint(255 * scale_palette_chroma(centers, 1 / CLUSTERING_CHROMA)).astype(np.uint8)
+    held = np.rint(255 * scale_palette_chroma(centers, 1 / chroma)).astype(np.uint8)
     return held, nearest_centers(vivid, centers)
 
 

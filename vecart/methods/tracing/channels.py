@@ -16,7 +16,7 @@ from vecart.methods.tracing.tracing_options import Tracing
 from vecart.picture.reading import Picture
 from vecart.raster.color_spaces import scale_palette_chroma
 from vecart.raster.quantization import (
-    CLUSTERING_CHROMA,
+    choose_chroma,
     favor_rare_colors,
     k_means_centers,
     most_missed_colors,
@@ -137,10 +137,10 @@ def poster_palette(samples: Pixels, count: int, how: Tracing) -> Floats:
         if how.has_one_ink and (how.is_masked or not has_alpha):
             palette = np.vstack([palette, np.full(3, float(palette.mean() < _LIGHT_INK))])
     else:
-        vivid = favor_rare_colors(scale_palette_chroma(some, CLUSTERING_CHROMA), how.seed)
-        palette = scale_palette_chroma(
-            k_means_centers(vivid, count, how.seed, how.effort), 1 / CLUSTERING_CHROMA
-        )
+        chroma = choose_chroma(count)
+        vivid = favor_rare_colors(scale_palette_chroma(some, chroma), how.seed)
+        centers = k_means_centers(vivid, count, how.seed, how.effort)
+        palette = scale_palette_chroma(centers, 1 / chroma)
     if not has_alpha:
         return palette
     clear = np.append(np.full(palette.shape[1], BACKDROP), 0)

@@ -17,7 +17,12 @@ from vecart.methods.tracing.tracing_options import Tracing
 from vecart.raster.color_spaces import scale_chroma, scale_palette_chroma
 from vecart.raster.connected_regions import find_regions
 from vecart.raster.filters import gaussian_blur
-from vecart.raster.quantization import CLUSTERING_CHROMA, k_means_centers, nearest_centers
+from vecart.raster.quantization import (
+    CLUSTERING_CHROMA,
+    choose_chroma,
+    k_means_centers,
+    nearest_centers,
+)
 from vecart.raster.resampling import resize, resize_to_pixel_count
 
 # All chosen by eye on the sample photographs.
@@ -106,7 +111,8 @@ def _posterize_tints(image: Pixels, count: int, how: Tracing) -> Poster:
         [gaussian_blur(plane, _ROUNDING) for plane in reduce_to_input_size(flat.fine)]
     )
     palette = poster_palette(smooth.reshape(len(image), -1).T, count, how)
-    field = scale_chroma(resize(smooth, width, height), CLUSTERING_CHROMA).transpose(1, 2, 0)
-    vivid = scale_palette_chroma(palette, CLUSTERING_CHROMA)
+    chroma = CLUSTERING_CHROMA if how.palette else choose_chroma(count)
+    field = scale_chroma(resize(smooth, width, height), chroma).transpose(1, 2, 0)
+    vivid = scale_palette_chroma(palette, chroma)
     labels = nearest_centers(field.reshape(-1, len(image)), vivid).reshape(height, width)
     return Poster(labels.astype(np.uint8), palette, crossing_between_centers(field, labels, vivid))
