@@ -34,3 +34,13 @@ def test_an_engraved_tour_says_when_it_is_finer_than_the_beam_and_its_advice_kee
     vecart.stipple(gray, kerf=0.05, **options)
     burned = shapely.buffer(art(vecart.stipple(gray, dot=0.2, **options)), 0.1)
     assert shapely.union_all(burned).area / 20**2 == pytest.approx(0.7 * 0.5, rel=0.1)
+
+
+def test_holes_too_crowded_to_keep_the_contrast_are_warned_of():
+    gray, job = np.full((40, 40), 0.5), {"for_": "laser", "width": 60}
+    usual = len(vecart.stipple(gray, **job).layers[0])
+    assert not vecart.stipple(gray, points=usual, **job).notes
+    with pytest.warns(vecart.VecartWarning, match="contrast is lost. Use about") as caught:
+        vecart.stipple(gray, points=int(1.7 * usual), **job)
+    advised = int(str(caught[0].message).split("about ")[1].split()[0])
+    assert not vecart.stipple(gray, points=advised, **job).notes

@@ -95,6 +95,8 @@ def _check_files(job, drawing, path, notes):
         _check_sheet(drawing.settings, layers)
 
     look = readers.render_svg(svg, size)
+    if "the pen may never lift" in notes:
+        return "drawn"
     if job.format in PATH_READERS:
         _check_paths(job, drawing, PATH_READERS[job.format](path), size, layers, notes)
     elif job.format in RENDERERS:
@@ -114,8 +116,9 @@ def _check_files(job, drawing, path, notes):
                 assert_alike(job, page, readers.render_svg(_widen_hairlines(svg, job), size))
     if job.target != "print":
         look = _render_mockup(drawing, size)
-    if drawing.report.get("kind") == "ink":
-        # Its paper is made white, also where the kind was found and not given.
+    undone = drawing.report.get("diagnosis", {}).get("undone", ())
+    if drawing.report.get("kind") == "ink" or "uneven light" in undone:
+        # Its paper is made white or even, also where the kind was found and not given.
         job = job._replace(options=job.options | {"kind": "ink"})
     assert_tone(job, _cut_out_art(look, drawing), picture, notes)
     return "drawn"

@@ -17,7 +17,7 @@ BENDS_TONE = SETS_COLORS | {
     *("auto", "colors", "kind", "dot_gain", "ink_limit", "plate_limit", "dot", "tour", "grout")
 }
 WARNS_OF_TONE = "shadows will fill in|lightest tone|keep gaps of only|will come out"
-WARNS_OF_LOSS = "tones and tints may be lost|lead hides"
+WARNS_OF_LOSS = "tones and tints may be lost|lead hides|contrast is lost"
 # How far the whole may be off, and a ninth of it. Some drawings have only twenty shapes.
 MOST_BIAS, MOST_ERROR = {"print": 8, "plotter": 16, "laser": 8}, 24
 # The gap between a picture's darker and lighter half, from which a drawing must show one too.

@@ -109,8 +109,11 @@ def draw(
 
 
 def _warn_of_wide_lead(pieces: Geometries, lead: float) -> list[str]:
-    """A piece loses about its perimeter times half of the lead's width."""
-    if shapely.length(pieces).sum() * lead / 2 <= _MOST_LEAD * shapely.area(pieces).sum():
+    """A piece loses at most its perimeter times half of the lead's width: a quick first test."""
+    whole = shapely.area(pieces).sum()
+    if shapely.length(pieces).sum() * lead / 2 <= _MOST_LEAD * whole:
+        return []
+    if shapely.area(shapely.buffer(pieces, -lead / 2)).sum() >= (1 - _MOST_LEAD) * whole:
         return []
     return ["The lead hides much of the glass. Use a larger size or a smaller --lead."]
 

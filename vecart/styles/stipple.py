@@ -7,7 +7,12 @@ import numpy as np
 
 from vecart.errors import OptionError
 from vecart.methods.screening.inking import Inking
-from vecart.methods.screening.stipple_layers import Stippling, make_disc_layer, make_tour_layer
+from vecart.methods.screening.stipple_layers import (
+    Stippling,
+    make_disc_layer,
+    make_tour_layer,
+    warn_of_crowded_holes,
+)
 from vecart.model.document import Document
 from vecart.options.catalog import MOST_CELLS, USUAL_DOTS
 from vecart.options.value_types import Value
@@ -64,6 +69,8 @@ def draw(
         layer_of(plate, ink, how, request.seed + (index << 32))
         for index, (ink, plate) in enumerate(zip(inks_used, plates, strict=True))
     ]
+    if request.target == "laser" and not tour:
+        notes += tuple(warn_of_crowded_holes(plates[0], how))
     document = job.document(layers, paper=paper)
     found = {} if tour else _measure_discs(document)
     return replace(document, notes=(*document.notes, *notes), found=found)

@@ -33,6 +33,8 @@ _DISC_IN_PENS = 1.001
 _HOLE_IN_BORES = 1.6
 # No unit. The most holes, over the usual count. Chosen: a limit, since crowded holes must shrink.
 _MOST_CROWDING = 1.5
+# The same. Measured on the sample photographs: contrast falls from here, to half at the limit.
+_HARMLESS_CROWDING = 1.25
 # No unit. A short tour through n even points on an area A is about this times sqrt(n A) long.
 # Chosen: between the 1 of a square lattice and the 1.07 of a hexagonal one.
 _TOUR_LENGTH = 1.03
@@ -119,6 +121,16 @@ def _size_discs(density: Pixels, how: Stippling) -> tuple[int, float]:
     if not diameter:
         diameter = 2 * (area / count / np.pi) ** 0.5
     return count, diameter
+
+
+def warn_of_crowded_holes(plate: Pixels, how: Stippling) -> list[str]:
+    usual_count, _ = _size_holes(plate, how._replace(points=None))
+    if (how.points or 0) <= _HARMLESS_CROWDING * usual_count:
+        return []
+    return [
+        "The holes are so crowded that those in the shadows must shrink, and contrast is lost. "
+        f"Use about {usual_count:,} points, or a larger size."
+    ]
 
 
 def _size_holes(plate: Pixels, how: Stippling) -> tuple[int, float]:

@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
 from vecart.model.document import Document
 from vecart.options.bed import Placement
 from vecart.options.machine import Machine
-from vecart.options.machine_commands import is_hpgl, is_system_command, read_commands
+from vecart.options.machine_commands import (
+    is_hpgl,
+    is_opaque,
+    is_system_command,
+    read_commands,
+    read_words,
+)
 from vecart.options.option import common_options
 from vecart.output.toolpaths.controller import Controller, Step
 from vecart.output.toolpaths.moves import bound_strokes
@@ -25,6 +31,7 @@ def command_cautions(document: Document, format: str) -> list[str]:
         blocks = gcode_blocks(document.machine)
         if len(document.layers) < 2 or document.is_for_laser:
             blocks = blocks._replace(pen_change=[])
+        cautions += _warn_of_unlike_lifts(blocks)
         cautions += [*_warn_of_drift(blocks), *_warn_of_leaving_bed(document, blocks)]
     return cautions
 
@@ -56,6 +63,20 @@ def _warn_of_unwritten(machine: Machine, format: str) -> Iterator[str]:
         options = common_options()
         if any(getattr(machine, key) != options[key].default for key in ("pen_up", "pen_down")):
             yield "pen-up and pen-down were left out, since HPGL lifts the pen by PU and PD."
+
+
+def _warn_of_unlike_lifts(blocks: Blocks) -> Iterator[str]:
+    """As when a flag replaces only one of a profile's two commands."""
+    if any(map(is_opaque, [*blocks.off, *blocks.on])):
+        return
+    letters = {
+        key: {letter for command in commands for letter, _ in read_words(command)}
+        for key, commands in (("pen-up", blocks.off), ("pen-down", blocks.on))
+    }
+    for key, other in permutations(letters):
+        # An M code may work a servo as well.
+        if letters[key] & {"Z", "M"} == {"Z"} and "Z" not in letters[other]:
+            yield f"{key} moves along Z and {other} does not, so the pen may never lift. Give both."
 
 
 def _warn_of_drift(blocks: Blocks) -> Iterator[str]:
