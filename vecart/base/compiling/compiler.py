@@ -7,7 +7,6 @@ Only this module and lowering.py lean on numba's internals. If those move, it ra
 fallback.py takes its place.
 """
 
-import dis
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from types import FunctionType
@@ -112,10 +111,6 @@ def _translate(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
             f"{function.__name__} frees the arrays that it makes, so it can return none."
         )
     library._ensure_finalized()
-    # Inlined, it would be optimized again in each caller, and its loops outweigh a call anyway.
-    if sum(step.opname == "FOR_ITER" for step in dis.get_instructions(function)) > 1:
-        own = library._final_module.get_function(compiled.fndesc.mangled_name)
-        own.add_function_attribute("noinline")
     return compiled
 
 

@@ -4,6 +4,7 @@ No references are counted. The caller owns the arrays that it passes, and a func
 that it has made with `zeros` when it returns.
 """
 
+import dis
 from typing import Any
 
 from llvmlite import ir
@@ -31,6 +32,10 @@ class Lowering(Lower):  # type: ignore[misc]
 
     def post_lower(self) -> None:
         super().post_lower()
+        steps = dis.get_instructions(self.func_ir.func_id.func)
+        # Inlined, it would be optimized again in each caller, and its loops outweigh a call anyway.
+        if sum(step.opname == "FOR_ITER" for step in steps) > 1:
+            self.function.attributes.add("noinline")
         for block in self.function.blocks:
             if isinstance(block.terminator, ir.Ret):
                 self.builder.position_before(block.terminator)
