@@ -8,6 +8,7 @@ import shapely
 
 import vecart
 from tests.support import SAMPLES, art, photo, rendered, tone_error
+from vecart.output.plotter.fills import fill_dots
 from vecart.output.plotter.hatched_tones import hatch_solid
 from vecart.output.toolpaths.trails import MEETING_GAP
 
@@ -154,3 +155,11 @@ def test_plotted_glass_has_the_tone_of_printed_glass(options):
     assert rendered(plotted, 900, 600).mean() == pytest.approx(
         rendered(printed, 900, 600).mean(), abs=2.5
     )
+
+
+def test_a_thin_bent_dot_is_inked_in_its_place_and_with_its_area():
+    crescent = shapely.Point(0, 0).buffer(5) - shapely.Point(0.3, 0).buffer(4.9)
+    machine = vecart.halftone(BAR, cells=4, for_="plotter", pen=0.5)._document.machine
+    ink = shapely.union_all(fill_dots(np.array([crescent]), machine).lines(0.01)).buffer(0.25)
+    assert ink.area == pytest.approx(crescent.area, rel=0.1)
+    assert crescent.buffer(0.26).contains(ink)

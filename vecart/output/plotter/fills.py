@@ -34,6 +34,11 @@ _TAP_LENGTH = 0.01
 _TAP_RATIO = 20
 # A share of a dot's area. Chosen: a dot whose core inks less than this is scaled, not inset.
 _LEAST_INKED = 0.95
+# A share of its convex hull. Chosen: scaled about its centroid, a dot that fills less than this
+# would leave its place and cross its neighbors.
+_LEAST_SOLIDITY = 0.8
+# Halvings. Chosen: the inset is then right to a 64th of the pen's radius.
+_INSET_STEPS = 6
 
 # Pen radii. Chosen: over 1, so that the fringe left by simplifying a core counts as inked.
 _CORE_REACH = 1.5
@@ -76,8 +81,8 @@ def fill_dots(dots: Geometries, machine: Machine) -> Paths:
     """Strokes whose ink has each dot's area.
 
     By Steiner's formula, a convex core of area A and perimeter P inks A + P r + pi r^2, where r is
-    the pen's radius. A dot too thin to inset is scaled down until that is its area. One smaller
-    than the nib is a tap or nothing.
+    the pen's radius. A dot too thin to inset is scaled down until that is its area, or if it is
+    far from convex, inset by less. One smaller than the nib is a tap or nothing.
     """
     radius, nib = machine.pen / 2, _nib_area(machine)
     areas = shapely.area(dots)
@@ -91,10 +96,24 @@ def fill_dots(dots: Geometries, machine: Machine) -> Paths:
     is_tap = (wanted > 0) & (scales * np.sqrt(areas) < machine.pen / _TAP_RATIO)
     is_thin = (inked < _LEAST_INKED * areas) & ~is_tap
     cores[is_thin] = scale_polygons(dots[is_thin], centers[is_thin], scales[is_thin])
+    thin = np.flatnonzero(is_thin & (wanted > 0))
+    bent = thin[areas[thin] < _LEAST_SOLIDITY * shapely.area(shapely.convex_hull(dots[thin]))]
+    cores[bent] = _inset_to_ink(dots[bent], wanted[bent], radius)
     cores = cores[(wanted > 0) & ~is_tap]
 
     angles = np.full(len(cores), float(machine.hatch_angle))
     return Paths.concatenate([_fill_solid(cores, angles, machine), _make_taps(centers[is_tap])])
+
+
+def _inset_to_ink(dots: Geometries, wanted: Floats, radius: float) -> Geometries:
+    """Solves area((dot inset by d) grown by radius) = wanted for d, by bisection."""
+    depths, step = np.zeros(len(dots)), radius
+    for _ in range(_INSET_STEPS):
+        step /= 2
+        cores = shapely.buffer(dots, -depths - step, quad_segs=1)
+        inked = shapely.area(shapely.buffer(cores, radius, quad_segs=ARC_SEGMENTS))
+        depths += step * (inked >= wanted)
+    return _make_valid(shapely.buffer(dots, -depths, quad_segs=1))
 
 
 def fill_areas(areas: Areas, machine: Machine) -> Paths:
