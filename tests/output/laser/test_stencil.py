@@ -159,3 +159,18 @@ def test_a_posters_dark_tone_is_cut_also_where_it_is_the_paper(paper):
     disc = np.clip(np.hypot(X - 50, Y - 50) - 30, 0, 1)
     (hole,) = holes_of(vecart.poster(disc, for_="laser", width=100, paper=paper))
     assert hole.area == pytest.approx(np.pi * 30**2, rel=0.05)
+
+
+@pytest.mark.parametrize("rows", [slice(0, 2), slice(99, 101)], ids=["at the edge", "inside"])
+@pytest.mark.parametrize("length", [2, 40])
+def test_a_thin_neck_of_the_mask_is_widened_to_a_web(rows, length, tmp_path):
+    mask = np.full((200, 200), 255, np.uint8)
+    mask[:, 100 : 100 + length] = 0
+    mask[rows] = 255
+    Image.fromarray(mask).save(tmp_path / "mask.png")
+    picture = np.ones((200, 200))
+    picture[80:120, 30:70] = 0
+    drawing = stencil(picture, mask=tmp_path / "mask.png", width=50, min_web=2, kerf=0.2)
+    outline = rings_of(drawing)[-1]
+    assert outline.buffer(-1.1).geom_type == "Polygon"
+    assert not outline.contains(shapely.Point(25 + length / 8, 45))

@@ -60,7 +60,9 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
         engraving = make_engraved_layer(lines, width or USUAL_KERF)
         notes = (*document.notes, *_warn_of_fine_line(art[0], machine))
         job = _add_contour(replace(document, layers=(engraving,), notes=notes), contour)
-        return add_mockup(job, np.array([shape_sheet(document) if contour else sheet]), machine)
+        return add_mockup(
+            job, np.array([shape_sheet(document, machine) if contour else sheet]), machine
+        )
 
     if document.pieces and document.is_window:
         job, templates = cut_templates(document, document.pieces, machine)
@@ -80,7 +82,7 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
 
     if kind in ("stencil", "slots"):
         check_length(shapes, document, machine)
-    sheet = shape_sheet(document)
+    sheet = shape_sheet(document, machine)
     room = find_room(sheet, machine, has_bridges=kind == "stencil")
     if contour:
         # The border is the frame.

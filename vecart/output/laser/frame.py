@@ -8,7 +8,8 @@ from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.machine import SAFETY, Machine
 from vecart.output.laser.bridges import choose_bridge_width
-from vecart.output.laser.webs import CHORD_ERROR
+from vecart.output.laser.thin_parts import find_bodies
+from vecart.output.laser.webs import CHORD_ERROR, offset_round, split_polygons
 
 # A share of the root of the sheet's area. Chosen: 7.5 mm on A4, which takes tape or a thumb.
 _FRAME_SHARE = 0.03
@@ -22,7 +23,7 @@ def find_contour(document: Document) -> Paths | None:
     return next((layer.paths for layer in document.layers if layer.role == "cut"), None)
 
 
-def shape_sheet(document: Document) -> shapely.Polygon:
+def shape_sheet(document: Document, machine: Machine) -> shapely.Polygon:
     """The contour; the mask with the page's margin around it, as one piece; or else the page."""
     if contour := find_contour(document):
         return shapely.Polygon(contour.flattened(CHORD_ERROR).points)
@@ -30,9 +31,23 @@ def shape_sheet(document: Document) -> shapely.Polygon:
     if document.mask is None:
         return page
     grown = document.mask.buffer(min(document.page.art[:2])).intersection(page)
-    return shapely.Polygon(
-        (grown if isinstance(grown, shapely.Polygon) else grown.convex_hull).exterior
-    )
+    whole = grown if isinstance(grown, shapely.Polygon) else grown.convex_hull
+    return _widen_necks(shapely.Polygon(whole.exterior), page, machine.gap)
+
+
+def _widen_necks(sheet: shapely.Polygon, page: shapely.Polygon, width: float) -> shapely.Polygon:
+    """Each gains `width` on both sides, since one of them may be the page's edge."""
+    bodies = find_bodies(sheet, width)
+    if len(bodies) < 2:
+        return sheet
+    tree, thin = shapely.STRtree(bodies), split_polygons(sheet - shapely.union_all(bodies))
+    ends = np.bincount(tree.query(thin, "dwithin", CHORD_ERROR)[0], minlength=len(thin))
+    # At a short neck, the bodies overlap and leave no thin part.
+    one, other = tree.query(bodies, "intersects")
+    overlaps = shapely.intersection(bodies[one[one < other]], bodies[other[one < other]])
+    patches = offset_round(np.append(thin[ends > 1], overlaps), width)
+    parts = split_polygons(shapely.union_all([sheet, *patches]) & page)
+    return shapely.Polygon(parts[shapely.area(parts).argmax()].exterior)
 
 
 def find_room(sheet: shapely.Polygon, machine: Machine, has_bridges: bool) -> shapely.Polygon:
