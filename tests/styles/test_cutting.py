@@ -202,3 +202,12 @@ def test_a_cricut_gets_no_transforms():
     turned = '<rect x="30" y="40" width="70" height="30" transform="rotate(20 64 64)"/>'
     assert b"rotate(" in traced(turned).to_bytes()
     assert b"transform" not in traced(turned, machine="cricut").to_bytes()
+
+
+@pytest.mark.parametrize("dpi", [12, 31, 100])
+def test_a_mask_and_its_contour_move_with_art_that_snaps_to_a_grid(dpi):
+    drawing = vecart.dither(np.zeros((40, 40)), mask="circle", contour=2.2, width=40, dpi=dpi)
+    line, (dots,) = cut_line(drawing), [x for x in drawing.layers if x.name == "ink"]
+    center = shapely.union_all(dots.to_shapely()).centroid
+    assert line.centroid.distance(center) < 0.05
+    assert shapely.box(0, 0, drawing.width, drawing.height).contains(line)

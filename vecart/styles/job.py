@@ -75,12 +75,16 @@ class Job:
             frame = choose_frame(*self.layout[:2], self.machine)
             if min(self.layout[2:4]) < frame:
                 self.layout = lay_out(aspect, {**self._settings, "margin": frame})
-        self._frame = Box(*self.layout[2:])
-        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
+        self._place_frame()
         width, height = self.layout.page_width, self.layout.page_height
         if self._request.format:
             check_page_size(self._request.format, self._export, width, height)
         place_on_bed(self.machine, width, height, self.layout[2:])
+
+    def _place_frame(self) -> None:
+        """Keep where the picture lies before any bleed, and put its mask there."""
+        self._frame = Box(*self.layout[2:])
+        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
 
     def in_pixels(self, millimeters: float) -> float:
         return millimeters * self.picture.width / self.layout.width
@@ -176,10 +180,14 @@ class Job:
         if on_page:
             columns = max(1, min(columns, int(old.page_width / pitch)))
             rows = max(1, min(rows, int(old.page_height / pitch)))
-        left, top = (pitch * int(side / pitch + 1e-6) for side in (old.left, old.top))
+        # A page of its own size must keep the room for a contour.
+        contour = find_contour(self._settings)
+        least = int(contour / pitch) + 1 if contour and not on_page else 0
+        left, top = (pitch * max(int(side / pitch + 1e-6), least) for side in (old.left, old.top))
         width, height = columns * pitch, rows * pitch
         page = old[:2] if on_page else (width + 2 * left, height + 2 * top)
         self.layout = Layout(*page, left, top, width, height)
+        self._place_frame()
         return columns, rows
 
     def document(
