@@ -85,6 +85,8 @@ def _draw_primitive(sketch: Sketch, match: Match) -> None:
     depths = [_TUCK_SHARE * min(match.shape.a, match.shape.b), *_TUCK_DEPTHS] * int(free.any())
     for depth in [*depths, 0]:
         shape = _stop_at_frame(_grow(match.shape, np.where(free, depth, 0.0)), scene)
+        if depth and not scene.find_inside(shape.paths()).all():
+            continue
         is_seam = is_clear & (measure_distances(shape, hidden) > -margin)
         area = find_hidden_area(scene, match._replace(shape=shape))
         if is_seam.sum() < _LONGEST_SEAM and sketch.hide(match.regions, area, margin):

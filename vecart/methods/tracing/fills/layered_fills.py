@@ -90,8 +90,10 @@ def _extend_ends(fill: Fill) -> Fill:
     for end, inner in (1, 2), (last, last - 1):
         step = rows[end] - rows[inner]
         room = np.where(step[1:] > 0, 1 - rows[end, 1:], rows[end, 1:]) + 1 / 255
-        times = min(_OVERHANG / abs(step[0]), float((room / (np.abs(step[1:]) + 1e-9)).min()))
-        rows[end] += times * step
+        # Two stops at one place are a step, and have no slope to continue.
+        if step[0]:
+            times = min(_OVERHANG / abs(step[0]), float((room / (np.abs(step[1:]) + 1e-9)).min()))
+            rows[end] += times * step
     return Fill(rows, fill.starts)
 
 
