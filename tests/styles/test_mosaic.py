@@ -81,3 +81,10 @@ def test_two_colors_show_the_pictures_tones(style, own):
     picture = photo("astronaut", "RGB")[30:, :90]
     seen = rendered(style(picture, colors=2, **own), 90, 98) @ [0.3, 0.59, 0.11]
     assert np.corrcoef(seen.ravel(), (picture @ [0.3, 0.59, 0.11]).ravel())[0, 1] > 0.7
+
+
+def test_grout_that_merges_most_tiles_is_warned_of():
+    with pytest.warns(vecart.VecartWarning, match="tiles of 150, so detail is lost"):
+        drawing = vecart.mosaic(photo(), cells=150, grout="2.5mm", width="30mm")
+    assert len(drawing.layers[-1]) < 75
+    assert not vecart.mosaic(photo(), cells=150, grout="2.5mm", width="300mm").notes

@@ -95,7 +95,7 @@ def _check_files(job, drawing, path, notes):
         _check_sheet(drawing.settings, layers)
 
     look = readers.render_svg(svg, size)
-    if "the pen may never lift" in notes:
+    if re.search("the pen may never lift|leaves the beam off", notes):
         return "drawn"
     if job.format in PATH_READERS:
         _check_paths(job, drawing, PATH_READERS[job.format](path), size, layers, notes)

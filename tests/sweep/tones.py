@@ -17,7 +17,7 @@ BENDS_TONE = SETS_COLORS | {
     *("auto", "colors", "kind", "dot_gain", "ink_limit", "plate_limit", "dot", "tour", "grout")
 }
 WARNS_OF_TONE = "shadows will fill in|lightest tone|keep gaps of only|will come out"
-WARNS_OF_LOSS = "tones and tints may be lost|lead hides|contrast is lost"
+WARNS_OF_LOSS = "tones and tints may be lost|lead hides|contrast is lost|detail is lost"
 # How far the whole may be off, and a ninth of it. Some drawings have only twenty shapes.
 MOST_BIAS, MOST_ERROR = {"print": 8, "plotter": 16, "laser": 8}, 24
 # The gap between a picture's darker and lighter half, from which a drawing must show one too.
@@ -148,7 +148,8 @@ def assert_rightly_empty(job, picture, notes):
         "too little of the picture is": is_pale
         or given("palette")
         or (is_flat and np.mean(offsets > 128) < 0.1),
-        "No hole is large enough": offsets.mean() < 64 or given("min_web") or given("min_hole"),
+        "No hole is large enough": offsets.mean() < 64
+        or any(map(given, ("min_web", "min_hole", "bridge"))),
     }
     said = [is_true for words, is_true in causes.items() if re.search(words, notes)]
     assert said, f"it is empty, and no warning says why: {notes}"

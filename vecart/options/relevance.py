@@ -158,7 +158,7 @@ def _rules_of_laser(art: ArtKind, values: Values) -> IdleRules:
             yield "kerf", cuts_nothing
             yield "holes", " on what a dither engraves. Use --invert."
         for name in ("power", "feed"):
-            if f"engrave_{name}" in values:
+            if f"engrave_{name}" in values and not values.get("contour"):
                 yield name, f", since engrave-{name} is set and nothing is cut. Change that one."
         return
     is_scored = values.get("strokes") and not values["cut_lines"]

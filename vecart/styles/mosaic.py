@@ -21,6 +21,8 @@ from vecart.styles.request import Request
 
 # Chosen by eye: a narrower tile is lost in its joints.
 _JOINTS_PER_TILE = 7
+# A share of the cells. Chosen: with fewer tiles left, the picture is plainly coarser.
+_FEWEST_TILES = 0.5
 
 
 def draw(
@@ -50,9 +52,10 @@ def draw(
     coverage, opacity = job.picture.coverage_and_opacity()
     image = composite_on_paper(adjust_tones(job.picture, gamma, contrast, invert), opacity, paper)
     parts, means, outline = divide_into_cells(image, coverage, placing)
+    count = len(means)
     if grout:
         parts = cut_tiles(parts, job.in_pixels(grout), tapers)
-        if len(means) and not len(parts.polygons):
+        if count and not len(parts.polygons):
             raise OptionError(
                 f"A grout of {grout:g} mm leaves no room for a tile. Use less, or a larger size."
             )
@@ -62,6 +65,11 @@ def draw(
     own_colors = to_rgb_bytes(means)
     tiles, rgb = make_piece_layers("tiles", parts.paths(parts.polygons), own_colors, stock)
     notes = warn_of_one_color(tiles, own_colors, stock)
+    if len(means) < _FEWEST_TILES * count:
+        notes += (
+            f"A grout of {grout:g} mm leaves {len(means):,} tiles of {count:,}, so detail is "
+            "lost. Use less, or a larger size.",
+        )
     if not grout:
         tiles.insert(0, make_backing_layer(parts.polygons, rgb, outline))
     # A machine leaves the joints bare, as does a drawing whose paper has a color.

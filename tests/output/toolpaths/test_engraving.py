@@ -76,3 +76,16 @@ def test_in_svg_an_engraving_is_fills():
     dots = printed_dots()
     drawn = rasterized(drawing.to_bytes().decode(), *dots.shape[::-1])
     assert ((drawn[..., 0] < 128) == dots).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "idle"),
+    [
+        ({"engrave_power": 0}, "in '1 engrave'. "),
+        ({"power": 0, "engrave_power": 90}, "in '4 contour'. "),
+        ({"power": 0}, "in '1 engrave' and '4 contour'. "),
+    ],
+)
+def test_a_power_of_zero_is_warned_of(options, idle, tmp_path):
+    with pytest.warns(vecart.VecartWarning, match=f"leaves the beam off {idle}"):
+        engraving(contour=2, **options).save(tmp_path / "job.gcode")

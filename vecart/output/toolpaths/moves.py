@@ -51,17 +51,23 @@ def plan_moves(
         yield _plan_lines(document, layer, lines.flattened(arc_error) if arc_error else lines)
 
 
+def choose_power(document: Document, layer: Layer) -> float:
+    machine = document.machine
+    if not layer.burn_width:
+        return machine.power
+    if machine.engrave_power is not None:
+        return machine.engrave_power
+    cuts = any(not other.burn_width for other in document.layers)
+    return _MARKING_POWER * machine.power if cuts else machine.power
+
+
 def _plan_lines(document: Document, layer: Layer, lines: Paths) -> Moves:
     """`lines` are some of the layer's strokes, with no cubics."""
     machine, placement = document.machine, document.placement
     points = np.clip(lines.points, 0, [document.width, document.height])
     points = points @ np.array(placement.matrix).T + placement.shift
-    feed, power = machine.feed, machine.power
-    if layer.burn_width:
-        cuts = any(not other.burn_width for other in document.layers)
-        usual_power = _MARKING_POWER * power if cuts else power
-        feed = machine.engrave_feed
-        power = usual_power if machine.engrave_power is None else machine.engrave_power
+    feed = machine.engrave_feed if layer.burn_width else machine.feed
+    power = choose_power(document, layer)
     if document.bitmap and layer.burn_width and len(points):
         return Moves(
             *_scan_rows(points, overscan_of(machine), placement.x_range), feed, power, True

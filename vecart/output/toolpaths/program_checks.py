@@ -6,7 +6,7 @@ from vecart.errors import OptionError
 from vecart.model.document import Document
 from vecart.options.machine import Machine
 from vecart.output.toolpaths.command_checks import command_cautions
-from vecart.output.toolpaths.moves import bound_strokes, overscan_of
+from vecart.output.toolpaths.moves import bound_strokes, choose_power, overscan_of
 
 # Chosen: about 400 MB of G-code, which takes several gigabytes to write and days to run.
 _MOST_MOVES = 20_000_000
@@ -47,6 +47,8 @@ def program_cautions(document: Document, format: str) -> list[str]:
         is_unused = has_commands and _FORMATS.get(device.dialect or "") == "svg"
         return ["start, end and pen-change were left out: SVG holds no commands."] * bool(is_unused)
     cautions = command_cautions(document, format)
+    if format == "gcode" and document.is_for_laser and (idle := _list_unpowered(document)):
+        cautions.append(f"A power of 0 leaves the beam off in {idle}. Raise it to burn the sheet.")
     if placement.is_turned:
         cautions.append(
             "The job is turned a quarter turn counterclockwise, to fit the bed. Lay the sheet with "
@@ -89,3 +91,9 @@ def _lack_of_overscan(document: Document) -> float:
     (left, right), (least, most) = bound_strokes(document)[:, 0], document.placement.x_range
     room = min(left - least, most - right)
     return overscan_of(document.machine) - float(room)
+
+
+def _list_unpowered(document: Document) -> str:
+    """The names of the layers that only move the head."""
+    layers = [x for x in document.layers if len(x) and choose_power(document, x) == 0]
+    return " and ".join(repr(layer.name) for layer in layers)
