@@ -124,18 +124,22 @@ def _fit_strokes(
 def _read_regions(art: Artwork, regions: Geometries, model: LineModel) -> dict[int, Reading]:
     """The regions that seem to hold lines. Long lines show which pens the short ones may have."""
     widest = _WIDEST_RADIUS * max(art.size.real, art.size.imag)
-    outlines = {k: sample_outline(regions[k]) for k in _list_candidates(art, regions).tolist()}
+    numbers = _list_candidates(art, regions).tolist()
+    sampled = map_in_parallel(sample_outline, list(regions[numbers]))
+    outlines = dict(zip(numbers, sampled, strict=True))
     pens = {k: find_pens(outline, model, widest, np.zeros(0)) for k, outline in outlines.items()}
     known = {
         label: np.concatenate([pens[k] for k in outlines if art.labels[k] == label])
         for label in set(art.labels[list(outlines)].tolist())
     }
-    readings = {}
-    for k, outline in outlines.items():
+
+    def read(k: int) -> Reading | None:
+        outline = outlines[k]
         own = pens[k] if len(pens[k]) else find_pens(outline, model, widest, known[art.labels[k]])
-        if len(own) and (reading := read_lines(outline, own, model)):
-            readings[k] = reading
-    return readings
+        return read_lines(outline, own, model) if len(own) else None
+
+    readings = zip(numbers, map_in_parallel(read, numbers), strict=True)
+    return {k: reading for k, reading in readings if reading}
 
 
 def _list_candidates(art: Artwork, regions: Geometries) -> Ints:
