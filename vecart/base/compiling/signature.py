@@ -83,8 +83,11 @@ def _read_type(annotation: Any) -> Type:
     if get_origin(annotation) is tuple:
         return TupleType(tuple(map(_read_type, get_args(annotation))))
     if get_origin(annotation) is Annotated:
-        array, dimensions = get_args(annotation)
-        return ArrayType(np.dtype(get_args(get_args(array)[-1])[0]), dimensions)
+        item, dimensions = get_args(annotation)
+        # Before numpy 2.5, NDArray[x] stands for ndarray[shape, dtype[x]].
+        while get_args(item):
+            item = get_args(item)[-1]
+        return ArrayType(np.dtype(item), dimensions)
     if hasattr(annotation, "_fields"):
         return TupleType(tuple(map(_read_type, annotation.__annotations__.values())), annotation)
     raise TypeError(
