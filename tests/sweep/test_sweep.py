@@ -13,9 +13,9 @@ from vecart.options.option import options_of
 # The last have a speck in a DXF, crowded holes, a long ring that rounding would cross, a stencil of
 # paper alone, a cut that a restored arc would cross, waves with short handles, a box and a
 # curve that were fitted beyond the picture's edge, a cut that rounding would pinch, a hidden circle
-# near that edge, and a gradient that ends in a step.
+# near that edge, a gradient that ends in a step, a contour with a thin neck, and a tiny loop.
 SLICE = [*range(3 * len(STYLES)), 48, 286, 312, 524, 644, 903, 30675, 31683, 32275]
-SLICE += [36843, 37595]
+SLICE += [36843, 37595, 50083, 51611]
 
 
 @pytest.mark.slow

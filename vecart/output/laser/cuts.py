@@ -22,7 +22,13 @@ from vecart.output.laser.cut_layers import (
     make_engraved_layer,
     make_scored_layer,
 )
-from vecart.output.laser.frame import find_contour, find_room, fit_into_room, shape_sheet
+from vecart.output.laser.frame import (
+    enclose_contour,
+    find_contour,
+    find_room,
+    fit_into_room,
+    shape_sheet,
+)
 from vecart.output.laser.holes import find_inked, holes_in_cells, holes_in_discs
 from vecart.output.laser.line_cuts import add_line_cuts
 from vecart.output.laser.mending import CUTS_PER_BATCH, measure_cuts, mend_cuts
@@ -60,9 +66,7 @@ def plan_cuts(document: Document, machine: Machine) -> Document:
         engraving = make_engraved_layer(lines, width or USUAL_KERF)
         notes = (*document.notes, *_warn_of_fine_line(art[0], machine))
         job = _add_contour(replace(document, layers=(engraving,), notes=notes), contour)
-        return add_mockup(
-            job, np.array([shape_sheet(document, machine) if contour else sheet]), machine
-        )
+        return add_mockup(job, np.array([enclose_contour(contour) if contour else sheet]), machine)
 
     if document.pieces and document.is_window:
         job, templates = cut_templates(document, document.pieces, machine)

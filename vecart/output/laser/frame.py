@@ -23,11 +23,15 @@ def find_contour(document: Document) -> Paths | None:
     return next((layer.paths for layer in document.layers if layer.role == "cut"), None)
 
 
+def enclose_contour(contour: Paths) -> shapely.Polygon:
+    return shapely.Polygon(contour.flattened(CHORD_ERROR).points)
+
+
 def shape_sheet(document: Document, machine: Machine) -> shapely.Polygon:
     """The contour; the mask with the page's margin around it, as one piece; or else the page."""
-    if contour := find_contour(document):
-        return shapely.Polygon(contour.flattened(CHORD_ERROR).points)
     page = shapely.box(0, 0, document.width, document.height)
+    if contour := find_contour(document):
+        return _widen_necks(enclose_contour(contour), page, machine.gap)
     if document.mask is None:
         return page
     grown = document.mask.buffer(min(document.page.art[:2])).intersection(page)
