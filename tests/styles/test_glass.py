@@ -79,3 +79,9 @@ def test_a_round_window_has_no_flat_sides(options):
     glass = shapely.union_all(drawing.layers[0].to_shapely(0.01), grid_size=0.001)
     radii = np.hypot(*(shapely.get_coordinates(glass.exterior.segmentize(1)) - 50).T)
     assert radii == pytest.approx(49, abs=0.1)
+
+
+def test_a_least_piece_that_merges_most_cells_is_warned_of():
+    with pytest.warns(vecart.VecartWarning, match="of 90, so detail is lost"):
+        vecart.glass(photo(), cells=90, min_piece="6mm", lead="0.3mm", width="30mm")
+    assert not vecart.glass(photo(), cells=90, min_piece="6mm", width="300mm").notes

@@ -84,7 +84,7 @@ def test_two_colors_show_the_pictures_tones(style, own):
 
 
 def test_grout_that_merges_most_tiles_is_warned_of():
-    with pytest.warns(vecart.VecartWarning, match="tiles of 150, so detail is lost"):
+    with pytest.warns(vecart.VecartWarning, match="of 150, so detail is lost"):
         drawing = vecart.mosaic(photo(), cells=150, grout="2.5mm", width="30mm")
-    assert len(drawing.layers[-1]) < 75
+    assert len(drawing.layers[-1]) < 38
     assert not vecart.mosaic(photo(), cells=150, grout="2.5mm", width="300mm").notes

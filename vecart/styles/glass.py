@@ -28,6 +28,7 @@ from vecart.picture.pupils import locate_pupils
 from vecart.picture.recognition.importance import FACE_LEVEL, SUBJECT_LEVEL
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job
+from vecart.styles.job_notes import warn_of_merged_cells
 from vecart.styles.preparing import Look
 from vecart.styles.request import Request
 from vecart.styles.window import Glazing, draw_window
@@ -77,24 +78,28 @@ def draw(
         division = divide_into_cells(image, coverage, placing)
     parts, means, outline = division
     lead_pixels = min(job.in_pixels(lead), min(image.shape[1:]) / 4)
-    least = job.in_pixels(min_piece)
+    narrowest = job.in_pixels(min_piece) + lead_pixels
     frame = outline_frame(image.shape, lead_pixels, is_round=job.framing.mask == "circle")
     if follows_outlines:
-        parts = widen_features(parts, means, least + lead_pixels, outline)
-    pieces = merge_uncuttable_pieces(parts, frame, least + lead_pixels)
+        parts = widen_features(parts, means, narrowest, outline)
+    pieces = merge_uncuttable_pieces(parts, frame, narrowest)
     notes = []
-    if coverage is not None and is_mostly_lost(outline, pieces, lead_pixels, least + lead_pixels):
-        parts = widen_all(parts, image.shape, least + 2 * lead_pixels)
-        pieces = merge_uncuttable_pieces(parts, frame, least + lead_pixels)
+    is_widened = coverage is not None and is_mostly_lost(outline, pieces, lead_pixels, narrowest)
+    if is_widened:
+        parts = widen_all(parts, image.shape, narrowest + lead_pixels)
+        pieces = merge_uncuttable_pieces(parts, frame, narrowest)
         outline = shapely.union_all(pieces)
         notes.append(
             "Most of the picture is too narrow to cut, so it was widened. "
             "Use a larger size, or a smaller --min-piece or --lead."
         )
-    pupils = _draw_pupils(job, least + lead_pixels, pieces)
+    # Along outlines, many cells are slivers of an edge, and are meant to be joined.
+    elif not follows_outlines:
+        notes += warn_of_merged_cells(len(means), len(pieces), "--min-piece or --lead")
+    pupils = _draw_pupils(job, narrowest, pieces)
     if len(pupils):
-        pieces = set_in_discs(pieces, pupils, least + lead_pixels)
-    if follows_outlines or notes:
+        pieces = set_in_discs(pieces, pupils, narrowest)
+    if follows_outlines or is_widened:
         means = inherit_colors(division, pieces)
     else:
         means = measure_mean_colors(image, coverage, pieces)

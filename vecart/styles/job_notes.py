@@ -13,6 +13,8 @@ from vecart.styles.request import Request
 _WEBS_PER_FACE = 34
 _PIERCED = "dots", "discs", "slots"
 _BLANK = "the picture is blank: all clear, or all of the paper's tone. Check the file"
+# A share of the cells. Chosen: with fewer pieces left, they are twice as wide as was asked.
+_FEWEST_PIECES = 0.25
 
 
 def warn_if_empty(
@@ -51,3 +53,13 @@ def report_subject(request: Request, picture: Picture) -> dict[str, Any]:
         boxes = ((x - w / 2, y - h / 2, w, h) for x, y, w, h, _ in picture.faces)
         report["faces"] = tuple(tuple(round(100 * x, 1) for x in box) for box in boxes)
     return report
+
+
+def warn_of_merged_cells(cells: int, pieces: int, flags: str) -> list[str]:
+    """`flags` set the width under which a cell joins its neighbor."""
+    if pieces >= _FEWEST_PIECES * cells:
+        return []
+    return [
+        f"Narrow cells were joined, leaving {pieces:,} of {cells:,}, so detail is lost. "
+        f"Use a larger size, or a smaller {flags}."
+    ]

@@ -16,13 +16,12 @@ from vecart.model.document import Document
 from vecart.options.palette_file import read_palette
 from vecart.picture.tones import adjust_tones, composite_on_paper, to_rgb_bytes
 from vecart.styles.job import Job
+from vecart.styles.job_notes import warn_of_merged_cells
 from vecart.styles.preparing import Look
 from vecart.styles.request import Request
 
 # Chosen by eye: a narrower tile is lost in its joints.
 _JOINTS_PER_TILE = 7
-# A share of the cells. Chosen: with fewer tiles left, the picture is plainly coarser.
-_FEWEST_TILES = 0.5
 
 
 def draw(
@@ -65,11 +64,7 @@ def draw(
     own_colors = to_rgb_bytes(means)
     tiles, rgb = make_piece_layers("tiles", parts.paths(parts.polygons), own_colors, stock)
     notes = warn_of_one_color(tiles, own_colors, stock)
-    if len(means) < _FEWEST_TILES * count:
-        notes += (
-            f"A grout of {grout:g} mm leaves {len(means):,} tiles of {count:,}, so detail is "
-            "lost. Use less, or a larger size.",
-        )
+    notes += warn_of_merged_cells(count, len(means), "--grout")
     if not grout:
         tiles.insert(0, make_backing_layer(parts.polygons, rgb, outline))
     # A machine leaves the joints bare, as does a drawing whose paper has a color.
