@@ -54,7 +54,9 @@ def assert_valid(drawing):
 def test_degenerate_pictures(style, name):
     has_white = style in ("mosaic", "glass", "trace", "poster")
     is_empty = name == "clear" or (name == "white" and not has_white)
-    with pytest.warns(vecart.VecartWarning, match="is blank") if is_empty else nullcontext():
+    is_too_narrow = style == "glass" and name in ("900x2", "2x900")
+    warning = "is blank" if is_empty else "leaving 1 of 300" if is_too_narrow else None
+    with pytest.warns(vecart.VecartWarning, match=warning) if warning else nullcontext():
         drawing = STYLES[style](DEGENERATE[name], **{"dpi": 30} if style == "dither" else {})
     assert (drawing.shape_count == 0) == is_empty
     assert_valid(drawing)
