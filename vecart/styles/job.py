@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -84,7 +85,9 @@ class Job:
     def _place_frame(self) -> None:
         """Keep where the picture lies before any bleed, and put its mask there."""
         self._frame = Box(*self.layout[2:])
-        self._mask = outline_mask(self.picture.mask, self._settings.get("mask"), self._frame)
+        # Outlined on first use, since a grid may yet move the frame.
+        name = self._settings.get("mask")
+        self._outline_mask = cache(partial(outline_mask, self.picture.mask, name, self._frame))
 
     def in_pixels(self, millimeters: float) -> float:
         return millimeters * self.picture.width / self.layout.width
@@ -138,7 +141,8 @@ class Job:
 
     def extend_into_bleed(self) -> float:
         """Enlarge the picture and its place. Gives the factor by which their area has grown."""
-        old, reach = self.layout, measure_reach(self._page, self._settings["bleed"], self._mask)
+        old = self.layout
+        reach = measure_reach(self._page, self._settings["bleed"], self._outline_mask())
         art = reach.around(self._page.art)
         if any(reach):
             shares = np.divide(reach, (old.width, old.height) * 2)
@@ -150,7 +154,7 @@ class Job:
         """Enlarge the art's place by whole dots. Gives the rows, then the columns, to add."""
         bleed = pitch * math.ceil(self._settings["bleed"] / pitch - 1e-6)
         left, top, right, bottom = (
-            round(side / pitch) for side in measure_reach(self._page, bleed, self._mask)
+            round(side / pitch) for side in measure_reach(self._page, bleed, self._outline_mask())
         )
         reach = Reach(*(pitch * dots for dots in (left, top, right, bottom)))
         self.layout = Layout(*self.layout[:2], *reach.around(self._page.art))
@@ -218,7 +222,7 @@ class Job:
             tuple(placed),
             paper=paper,
             transparent=(clear or picture.alpha is not None) and not paper,
-            mask=self._mask,
+            mask=self._outline_mask(),
             export=self._export,
             title=picture.path.stem if picture.path else "",
             inputs=(str(picture.path),) if picture.path else (),

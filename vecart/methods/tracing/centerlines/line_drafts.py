@@ -80,8 +80,8 @@ def _lead_on(curves: Curves, leads: Floats) -> Curves:
 def _chain_lines(lines: list[Line], size: complex, tolerance: float) -> Chains:
     """With points added in the long steps that lead through crossings."""
     longest = [min(_LONGEST_STEP, measure_travel(x.points)[-1] / _FEWEST_POINTS) for x in lines]
-    # This also takes out the steps back where two stretches overlap.
     whole = np.array([line.to_shapely() for line in lines])
+    # This also takes out the steps back where two stretches overlap.
     paths = shapely.simplify(whole, tolerance / 2, preserve_topology=False)
     # A loop that is smaller than the tolerance would shrink to a point.
     paths = shapely.segmentize(np.where(shapely.length(paths) > 0, paths, whole), longest)
