@@ -24,6 +24,8 @@ RENDERERS = {"pdf": readers.render_pdf, "eps": readers.render_eps, "png": reader
 PATH_READERS = {"dxf": readers.read_dxf, "gcode": readers.read_gcode, "hpgl": readers.read_hpgl}
 # Millimeters: the rounding of a coordinate, and the step at which two paths are compared.
 ROUNDING, STEP = 0.011, 0.2
+# After these, the tool is not on along just the drawing's paths.
+WARNS_OF_PATHS = "the pen may never lift|leaves the beam off"
 # The share of jobs that may be refused or empty.
 MOST_UNDRAWN = 0.15
 
@@ -95,9 +97,7 @@ def _check_files(job, drawing, path, notes):
         _check_sheet(drawing.settings, layers)
 
     look = readers.render_svg(svg, size)
-    if re.search("the pen may never lift|leaves the beam off", notes):
-        return "drawn"
-    if job.format in PATH_READERS:
+    if job.format in PATH_READERS and not re.search(WARNS_OF_PATHS, notes):
         _check_paths(job, drawing, PATH_READERS[job.format](path), size, layers, notes)
     elif job.format in RENDERERS:
         pages = RENDERERS[job.format](path.read_bytes())
