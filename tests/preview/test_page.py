@@ -1,8 +1,7 @@
-"""The preview as a person uses it, in Chromium."""
+"""The preview's form, files and downloads as a person uses them, in Chromium."""
 
 import io
 import shlex
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +10,17 @@ from PIL import Image
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
-from tests.support import encoded, needs, photo
+from tests.preview.steps import (
+    QUARTERS,
+    assert_command_makes,
+    open_quarters,
+    shows,
+)
+from tests.support import encoded, needs
 from vecart.api import STYLES
 from vecart.cli import main
 
 pytestmark = [needs("chromium"), needs("chromedriver"), pytest.mark.slow]
-RED, GREEN, BLUE, YELLOW = (220, 30, 30), (30, 180, 30), (30, 30, 220), (230, 220, 30)
-QUARTERS = np.uint8([[RED, GREEN], [BLUE, YELLOW]]).repeat(20, 0).repeat(30, 1)
-
-
-def shows(page, name):
-    return page.run("return !arguments[0].closest('[hidden]')", page[name])
-
-
-def open_quarters(page):
-    page.drop({"quarters.png": encoded(QUARTERS)})
-    page.until(lambda: "quarters.png" in page.command)
 
 
 def test_the_sample_and_a_dropped_picture_show_before_anything_is_drawn(page):
@@ -106,62 +100,6 @@ def test_the_target_and_size_stay_in_view_on_a_small_screen_in_either_theme(page
     send("Emulation.setDeviceMetricsOverride", size | {"width": 360})
     assert page.run("return document.documentElement.scrollWidth") <= 360
     send("Emulation.clearDeviceMetricsOverride", {})
-
-
-def test_zoom_and_pan(page):
-    fitted = page["sheet"].rect
-    page["stage"].send_keys("+", Keys.LEFT)
-    assert page["sheet"].rect["width"] == pytest.approx(1.5 * fitted["width"], abs=2)
-    before = page["sheet"].rect["y"]
-    ActionChains(page.browser, 0).drag_and_drop_by_offset(page["stage"], 0, 40).perform()
-    assert page["sheet"].rect["y"] == pytest.approx(before + 40, abs=1)
-    page["stage"].send_keys("0")
-    assert page["sheet"].rect == fitted
-
-
-def test_a_crop_is_dragged_on_the_turned_picture_and_the_compare_line_follows_it(page):
-    open_quarters(page)
-    page.unfold()
-    page.enter("rotate", "90")
-    page["mirror"].click()
-    page["invert"].click()
-    page.settle()
-    # Turned and mirrored, red lies left of blue, above green and yellow.
-    page["stage"].send_keys("r")
-    page.until(page["cropper"].is_displayed)
-    page.drag("uncropped", (0.1, 0.6), (0.9, 0.9))
-    page["box"].send_keys(Keys.RIGHT, Keys.ENTER)
-    page.settle()
-    crop = [float(part) for part in page.value("crop").split(",")]
-    assert crop == pytest.approx([60, 12, 30, 80], abs=0.6)
-
-    page["compare"].click()
-    page.until(lambda: page["original"].get_property("naturalWidth"))
-    page.drag("sheet", (0.5, 0.3), (0.75, 0.3))
-    sheet = page.look_at("sheet")
-    seen = sheet[len(sheet) // 4, [round(share * sheet.shape[1]) for share in (0.2, 0.7, 0.85)]]
-    assert np.abs(seen - [GREEN, YELLOW, 255 - np.array(YELLOW)]).max() < 12
-    page["split"].send_keys(Keys.LEFT)
-    assert page["split"].get_attribute("aria-valuenow") == "70"
-
-
-def test_a_focus_is_clicked_within_the_art_and_moved_by_keys(page):
-    page.unfold()
-    page.enter("margin", "50")
-    page.settle()
-    page["focus-tool"].click()
-    # The page is 300 x 233.3 mm, so this is 50 mm across the art and 100 mm down.
-    page.drag("sheet", (1 / 3, 150 / 233.3), (1 / 3, 150 / 233.3))
-    page.settle()
-    across, down = map(int, page.value("focus").split(","))
-    # The pointer moves by whole pixels, each about half a percent.
-    assert (across, down) == pytest.approx((25, 75), abs=1)
-    page["spot"].send_keys(Keys.UP)
-    page.settle()
-    assert f"--focus {across},{down - 2} " in page.command
-    page["spot"].send_keys(Keys.DELETE)
-    page.settle()
-    assert "--focus" not in page.command
 
 
 def test_a_machine_sets_the_controls_and_formats_and_an_error_names_its_cause(page):
@@ -245,77 +183,12 @@ def test_a_bad_file_is_explained_and_costs_nothing(page, name, words):
     assert words in page["messages"].text
 
 
-def assert_command_makes(page, path):
-    """In the folder of the fixture `cat`."""
-    words = shlex.split(page.command)[1:]
-    assert main(words) == 0
-    if path.suffix != ".zip":
-        assert Path(path.name).read_bytes() == path.read_bytes()
-        return None
-    with zipfile.ZipFile(path) as archive:
-        assert all(Path(name).read_bytes() == archive.read(name) for name in archive.namelist())
-        return archive.namelist()
-
-
-def test_a_focus_stays_on_its_spot_through_a_mirror_a_crop_and_a_style(page):
-    page.unfold()
-    page.enter("focus", "30,40")
-    page["mirror"].click()
-    page.enter("crop", "0,0,50,50")
-    page.choose("glass")
-    assert "--focus 40,80 " in page.command
-    assert (page.value("focus"), page["spot"].get_attribute("style")) == (
-        "40,80",
-        "left: 40%; top: 80%;",
-    )
-    page.enter("crop", "50,0,50,50")
-    page.settle()
-    assert "--focus" not in page.command
-    assert "outside the crop" in page["messages"].text
-
-
-def test_escape_cancels_a_focus_and_the_compare_handle_lies_over_it(page):
-    page["focus-tool"].send_keys(Keys.ENTER)
-    page.until(lambda: "--focus 50,50" in page.command)
-    page["spot"].send_keys(Keys.ESCAPE)
-    page.settle()
-    assert "--focus" not in page.command
-    page.unfold()
-    page.enter("focus", "50,50")
-    page["compare"].click()
-    page.drag("sheet", (0.5, 0.5), (0.8, 0.5))
-    page.settle()
-    assert (page.value("focus"), page["split"].get_attribute("aria-valuenow")) == ("50,50", "80")
-
-
 @pytest.mark.parametrize("key", [None, "d", Keys.CONTROL + "s"])
 def test_a_download_takes_what_is_being_typed_and_waits_for_its_drawing(page, cat, key):
     page["cells"].send_keys(Keys.CONTROL, "a", Keys.NULL, "77")
     path = page.download(cat.with_name("got"), key and (lambda: page["cells"].send_keys(key)))
     assert "--cells 77" in page.command
     assert_command_makes(page, path)
-
-
-def test_an_open_crop_is_downloaded_undone_kept_and_canceled(page, cat):
-    page["stage"].send_keys("+")
-    zoomed = page["fit"].text
-    page["stage"].send_keys("r")
-    page.until(page["cropper"].is_displayed)
-    page.drag("uncropped", (0.1, 0.1), (0.6, 0.9))
-    first = page.value("crop")
-    page["box"].send_keys(Keys.RIGHT)
-    assert page.value("crop") != first
-    page["box"].send_keys(Keys.CONTROL, "z")
-    assert (page.value("crop"), page.value("cells")) == (first, "60")
-    path = page.download(cat.with_name("got"))
-    assert f"--crop {first}" in page.command
-    assert_command_makes(page, path)
-    page.choose("glass")
-    assert (page["cropper"].is_displayed(), page.value("crop")) == (True, first)
-    page["box"].send_keys(Keys.ESCAPE)
-    page.settle()
-    assert "--crop" not in page.command
-    assert int(page["fit"].text[:-1]) < 0.8 * int(zoomed[:-1])
 
 
 def test_a_format_ends_with_its_job(page):
@@ -389,32 +262,6 @@ def test_a_dropped_profile_is_used_and_its_job_is_played(page, cat):
     assert not shows(page, "cells")
 
 
-def test_a_trace_s_colors_are_merged_and_dropped_by_pointing(page, cat):
-    Path("quarters.png").write_bytes(encoded(QUARTERS))
-    page.drop({"quarters.png": encoded(QUARTERS), "a.toml": b'style = "trace"\nkind = "art"'})
-    page.until(lambda: "trace quarters.png" in page.command)
-    page.settle()
-    page.all("#traced-list [value='#dc1e1e']")[0].click()
-    page.all("#merge-list [value='#1e1edc']")[0].click()
-    page.settle()
-    page["ground-tool"].click()
-    page.drag("sheet", (0.8, 0.2), (0.8, 0.2))
-    page.settle()
-    assert "--recolor '#dc1e1e=#1e1edc,#1eb41e=none'" in page.command
-    assert (page.value("colors"), len(page.all("#traced-list button"))) == ("4", 4)
-    assert_command_makes(page, page.download(cat.with_name("got")))
-    page["show-differences"].click()
-    page.until(lambda: page["differences"].get_property("naturalWidth"))
-    sheet = page.look_at("sheet")
-    merged, kept = (
-        sheet[len(sheet) // 4, sheet.shape[1] // 4],
-        sheet[-len(sheet) // 4, -sheet.shape[1] // 4],
-    )
-    assert np.abs([merged - np.array([255, 0, 200]), kept - np.array(YELLOW)]).max() < 5
-    page["show-nodes"].click()
-    assert page["show-nodes"].text.endswith(" nodes")
-
-
 def test_sheets_are_seen_one_by_one_and_come_as_a_zip_over_a_whole_footer(page, cat):
     job = 'style="poster"\nlevels=3\nbrush=6\nfor="laser"\nsheets="layers"\nmodel="none"'
     page.drop({"a.toml": job.encode()})
@@ -429,27 +276,3 @@ def test_sheets_are_seen_one_by_one_and_come_as_a_zip_over_a_whole_footer(page, 
             assert page[name].get_property(f"scroll{side}") <= page[name].get_property(
                 f"client{side}"
             )
-
-
-def test_one_click_cuts_out_and_a_brush_mends_the_mask(page, cat, model):
-    picture = encoded(photo("astronaut", "RGB", 200))
-    Path("her.png").write_bytes(picture)
-    page.drop({"her.png": picture})
-    page.until(lambda: "her.png" in page.command)
-    page["cut-out"].click()
-    page.settle()
-    assert "--mask subject" in page.command
-    page["brush-tool"].click()
-    page.drag("frame", (0.85, 0.1), (0.85, 0.3))
-    page["brush-done"].click()
-    page.unfold()
-    page["mirror"].click()
-    path = page.download(cat.with_name("got"))
-    mask = np.asarray(Image.open(shlex.split(page.command.partition("--mask")[2])[0]))
-    # The stroke, now mirrored; the background beside it; and the face.
-    assert mask[[40, 40, 45], [30, 55, 112]].tolist() == [255, 0, 255]
-    assert_command_makes(page, path)
-    page["face"].click()
-    page.settle()
-    assert "--crop face" in page.command
-    assert not page.all("#messages .error")
