@@ -174,3 +174,14 @@ def test_a_thin_neck_of_the_mask_is_widened_to_a_web(rows, length, tmp_path):
     outline = rings_of(drawing)[-1]
     assert outline.buffer(-1.1).geom_type == "Polygon"
     assert not outline.contains(shapely.Point(25 + length / 8, 45))
+
+
+def test_a_neck_gains_little_more_than_it_lacks(tmp_path):
+    mask = np.full((200, 200), 255, np.uint8)
+    mask[7:, 100:140] = 0
+    Image.fromarray(mask).save(tmp_path / "mask.png")
+    picture = np.ones((200, 200))
+    picture[80:120, 30:70] = 0
+    drawing = stencil(picture, mask=tmp_path / "mask.png", width=50, min_web=2)
+    across = rings_of(drawing)[-1] & shapely.LineString([(30, 0), (30, 50)])
+    assert 2 <= across.length < 2.35

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from vecart.base.arrays import Floats
+from vecart.base.arrays import Floats, Geometries
 from vecart.geometry.paths import Paths
 from vecart.model.document import Document
 from vecart.options.machine import SAFETY, Machine
@@ -17,6 +17,10 @@ _FRAME_SHARE = 0.03
 _FRAME_WEBS = 3
 # A share of the short side, at most. Chosen: a small sheet keeps three quarters for the picture.
 _WIDEST_FRAME = 1 / 8
+# A share of a web. Chosen by eye: such steps leave only a slight ripple along a neck.
+_WIDENING_STEP = 1 / 8
+# Chosen: twice what a hairline along the page's edge needs, which can grow on only one side.
+_MOST_STEPS = 16
 
 
 def find_contour(document: Document) -> Paths | None:
@@ -40,18 +44,24 @@ def shape_sheet(document: Document, machine: Machine) -> shapely.Polygon:
 
 
 def _widen_necks(sheet: shapely.Polygon, page: shapely.Polygon, width: float) -> shapely.Polygon:
-    """Each gains `width` on both sides, since one of them may be the page's edge."""
-    bodies = find_bodies(sheet, width)
-    if len(bodies) < 2:
-        return sheet
+    """In small steps, so that each gains little more than it lacks."""
+    for _ in range(_MOST_STEPS):
+        if len(bodies := find_bodies(sheet, width)) < 2:
+            break
+        patches = offset_round(_find_joints(sheet, bodies), _WIDENING_STEP * width)
+        parts = split_polygons(shapely.union_all([sheet, *patches]) & page)
+        sheet = shapely.Polygon(parts[shapely.area(parts).argmax()].exterior)
+    return sheet
+
+
+def _find_joints(sheet: shapely.Polygon, bodies: Geometries) -> Geometries:
+    """The parts of a sheet that lie between two of its bodies."""
     tree, thin = shapely.STRtree(bodies), split_polygons(sheet - shapely.union_all(bodies))
     ends = np.bincount(tree.query(thin, "dwithin", CHORD_ERROR)[0], minlength=len(thin))
     # At a short neck, the bodies overlap and leave no thin part.
     one, other = tree.query(bodies, "intersects")
     overlaps = shapely.intersection(bodies[one[one < other]], bodies[other[one < other]])
-    patches = offset_round(np.append(thin[ends > 1], overlaps), width)
-    parts = split_polygons(shapely.union_all([sheet, *patches]) & page)
-    return shapely.Polygon(parts[shapely.area(parts).argmax()].exterior)
+    return np.append(thin[ends > 1], overlaps)
 
 
 def find_room(sheet: shapely.Polygon, machine: Machine, has_bridges: bool) -> shapely.Polygon:
